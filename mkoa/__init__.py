@@ -1,0 +1,9 @@
+"""Compiled metaheuristics and benchmark problems behind one evaluator."""
+
+from mkoa.conformance import check_algorithm
+from mkoa.methods import method_names
+from mkoa.optimize import minimize
+from mkoa.problems import get_problem
+from mkoa.problems.problem import Problem
+
+__all__ = ["Problem", "check_algorithm", "get_problem", "method_names", "minimize"]

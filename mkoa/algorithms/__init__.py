@@ -1,0 +1,1 @@
+"""One module per algorithm, each with `Options` and `search`. Others start with an underscore."""

@@ -1,0 +1,36 @@
+"""SciPy's `dual_annealing`."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from mkoa.core.jit import Floats
+from mkoa.objective import Objective
+
+PACKAGES = ("scipy", "numpy")
+COUNTS_ITERATIONS = False
+
+
+class Options(NamedTuple):
+    initial_temp: Annotated[float, 0.01, 5e4] = 5230.0
+    restart_temp_ratio: Annotated[float, 1e-300, 0.999] = 2e-5
+    visit: Annotated[float, 1.001, 2.999] = 2.62
+    accept: Annotated[float, -1e4, -5.0] = -5.0
+    no_local_search: bool = False
+
+
+def search(fun: Objective, bounds: Floats, rng: np.random.Generator, options: Options) -> None:
+    from scipy.optimize import dual_annealing
+
+    x, free = bounds[:, 0].copy(), bounds[:, 0] < bounds[:, 1]  # SciPy refuses fixed variables.
+
+    def objective(values: Floats) -> float:
+        x[free] = values
+        return float(min(fun(x), 1e300))
+
+    if not free.any():
+        fun(x)
+        return
+    limit = {"maxiter": fun.remaining, "maxfun": fun.remaining}
+    with np.errstate(all="ignore"):
+        dual_annealing(objective, bounds[free], rng=rng, **limit, **options._asdict())

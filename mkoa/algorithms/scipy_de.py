@@ -1,0 +1,52 @@
+"""SciPy's `differential_evolution`, without polishing or a convergence test."""
+
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+
+from mkoa.core.jit import Floats
+from mkoa.core.options import Share
+from mkoa.objective import Objective
+
+PACKAGES = ("scipy", "numpy")
+COUNTS_ITERATIONS = False
+
+
+class Options(NamedTuple):
+    popsize: Annotated[int, 1] = 15  # Members per variable.
+    mutation_low: Annotated[float, 0.0, 1.99] = 0.5  # F is drawn from this range each generation.
+    mutation_high: Annotated[float, 0.0, 1.99] = 1.0
+    recombination: Share = 0.7
+    strategy: Literal[
+        "best1bin",
+        "best1exp",
+        "best2bin",
+        "best2exp",
+        "rand1bin",
+        "rand1exp",
+        "rand2bin",
+        "rand2exp",
+        "randtobest1bin",
+        "randtobest1exp",
+        "currenttobest1bin",
+        "currenttobest1exp",
+    ] = "best1bin"
+
+
+def search(fun: Objective, bounds: Floats, rng: np.random.Generator, options: Options) -> None:
+    from scipy.optimize import differential_evolution
+
+    with np.errstate(all="ignore"):
+        differential_evolution(
+            lambda x: min(fun(x), 1e300),
+            bounds,
+            strategy=options.strategy,
+            maxiter=fun.remaining,
+            popsize=options.popsize,
+            mutation=(options.mutation_low, options.mutation_high),
+            recombination=options.recombination,
+            tol=0,
+            atol=-1,
+            polish=False,
+            rng=rng,
+        )

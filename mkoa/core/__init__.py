@@ -1,0 +1,1 @@
+"""What every compiled algorithm and problem stands on."""

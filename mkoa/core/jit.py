@@ -1,0 +1,146 @@
+"""How code is compiled and cached.
+
+Numba's own cache notices an edit only in the file of the cached function. Here each cache folder
+is named by the fingerprint of everything that the function's module imports, so stale machine code
+is never found. `fastmath` is never used: it would let results depend on the processor.
+"""
+
+import os
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+import platformdirs
+from filelock import FileLock
+from numba.core import caching, types
+from numba.core.ccallback import CFunc
+from numpy.typing import NDArray
+
+from mkoa.core.fingerprint import fingerprint
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Function = Callable[..., Any]
+
+# Division by zero gives infinity or NaN, as in NumPy, instead of raising.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_DOUBLES = types.CPointer(types.float64)
+
+
+def cache_folder() -> Path:
+    """Where machine code is kept: `MKOA_CACHE_DIR`, else the user's cache."""
+    return Path(os.environ.get("MKOA_CACHE_DIR") or platformdirs.user_cache_dir("mkoa"))
+
+
+def _cache(function: Function, code: str) -> tuple[Any, FileLock]:
+    """The cache of `function`, and a lock under which one process at a time compiles it."""
+    folder = cache_folder() / "compiled" / f"{function.__module__}-{code}-{numba.__version__}"
+
+    class Locator(caching._CacheLocator):
+        _py_file = function.__code__.co_filename
+
+        def get_cache_path(self) -> str:
+            return str(folder)
+
+        def get_source_stamp(self) -> str:
+            return code
+
+        def get_disambiguator(self) -> str:
+            return "0"
+
+        @classmethod
+        def from_function(cls, py_func: Function, py_file: str) -> "Locator":
+            return cls()
+
+    class Implementation(caching.CompileResultCacheImpl):
+        _locator_classes = (Locator,)
+
+    class Cache(caching.FunctionCache):
+        _impl_class = Implementation
+
+    folder.mkdir(parents=True, exist_ok=True)
+    return Cache(function), FileLock(folder / f"{function.__name__}.lock")
+
+
+def _load(cache: Any, lock: FileLock, compile_or_load: Callable[[], Any]) -> Any:
+    with lock:
+        try:
+            return compile_or_load()
+        except numba.NumbaError:
+            raise
+        except Exception:  # A damaged cache file can fail in any way.
+            cache.flush()
+            return compile_or_load()
+
+
+class Entry:
+    """A compiled function that Python calls, always with arguments of the same types."""
+
+    def __init__(self, function: Function) -> None:
+        self._function = function
+        self._code = fingerprint(function.__module__)
+        self._compiled: Function | None = None
+
+    def compiled(self, *args: Any) -> Function:
+        """The machine code for arguments like `args`; it does not check their types."""
+        if self._compiled is None:
+            self._dispatcher = numba.njit(nogil=True, **_OPTIONS)(self._function)
+            cache, lock = _cache(self._function, self._code)
+            self._dispatcher._cache = cache
+            signature = tuple(numba.typeof(arg) for arg in args)
+            self._compiled = _load(cache, lock, lambda: self._dispatcher.compile(signature))
+        return self._compiled
+
+    def __call__(self, *args: Any) -> Any:
+        return (self._compiled or self.compiled(*args))(*args)
+
+
+class Kernel:
+    """A compiled objective `value = f(data, x, violation)`, which is called by its address.
+
+    So an algorithm is compiled once for all problems, and a problem once for all algorithms.
+    """
+
+    def __init__(self, function: Function) -> None:
+        self._function = function
+        self._code = fingerprint(function.__module__)
+
+    @cached_property
+    def address(self) -> int:
+        signature = (types.voidptr, _DOUBLES, _DOUBLES), types.float64
+        options = {"error_model": "numpy", "_nrt": False}
+        self._callback = CFunc(self._function, signature, locals={}, options=options)
+        cache, lock = _cache(self._function, self._code)
+        self._callback._cache = cache
+        _load(cache, lock, self._callback.compile)
+        return int(self._callback.address)
+
+
+class _Inner:
+    """A function for compiled callers only. Having no Python wrapper, it compiles faster."""
+
+    def __init__(self, function: Function, **options: bool) -> None:
+        self.__doc__ = function.__doc__
+        self._dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+        self._numba_type_ = types.Dispatcher(self._dispatcher)
+
+    def __call__(self, *args: Any) -> Any:
+        raise TypeError(f"{self._dispatcher.__name__} can only be called from compiled code")
+
+
+def inline(function: Function) -> Function:
+    """Compile a small helper into each of its callers. It cannot allocate arrays."""
+    return _Inner(function, _nrt=False, forceinline=True)
+
+
+def routine(function: Function) -> Function:
+    """Compile a step that allocates no arrays, and so pays for no reference counting."""
+    return _Inner(function, _nrt=False, forceinline=False)
+
+
+def allocating(function: Function) -> Function:
+    """Compile a step that creates arrays."""
+    return _Inner(function, _nrt=True, forceinline=False)

@@ -1,0 +1,106 @@
+"""The evaluator as an algorithm written in Python sees it."""
+
+import random
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from types import FrameType
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+from threadpoolctl import ThreadpoolController
+
+from mkoa.core.evaluator import evaluate_for_python, next_iteration_for_python
+from mkoa.run import Run
+
+_PATIENCE = 10  # How often an algorithm may ignore the end of its budget.
+_blas = cache(ThreadpoolController)
+
+
+class BudgetSpent(BaseException):
+    """Ends an algorithm that asks for more. `except Exception` does not catch it."""
+
+
+@contextmanager
+def seeded_globals(seed: int) -> Iterator[None]:
+    """Seed NumPy's and Python's global random state, and put both back afterwards."""
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(divmod(seed, 2**32))
+    try:
+        yield
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)
+
+
+class Objective:
+    """`fun(x)` returns the fitness to minimise at a point (D,), or at rows of points (n, D).
+
+    It works on a copy of `x`, clipped to the box. A bad point gives infinity.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._dim = run, run.problem.dim
+        self._refusals = 0  # Calls that the budget did not cover.
+
+    @property
+    def evaluations(self) -> int:
+        """How many points have been evaluated."""
+        return int(self._run.state["evaluations"])
+
+    @property
+    def remaining(self) -> int:
+        """How many more points will be evaluated."""
+        state = self._run.state
+        return 0 if state["stopped"] else int(state["max_evaluations"] - state["evaluations"])
+
+    def next_iteration(self) -> bool:
+        """Begin another iteration, unless the run is over."""
+        return bool(next_iteration_for_python(self._run.evaluator))
+
+    def __call__(self, x: ArrayLike) -> Any:
+        points = np.array(x, dtype=float, order="C")
+        if points.ndim not in (1, 2) or points.shape[-1] != self._dim:
+            shapes = f"({self._dim},) or (n, {self._dim})"
+            raise ValueError(f"fun takes an array of shape {shapes}, not {points.shape}")
+        rows = points.reshape(-1, self._dim)
+        fitness, before = np.empty(len(rows)), self.evaluations
+        evaluate_for_python(self._run.evaluator, rows, fitness)
+        if self.evaluations - before < len(rows):
+            self._refuse()
+        return fitness if points.ndim == 2 else float(fitness[0])
+
+    def drive(self, algorithm: Callable[[], object], seed: int) -> None:
+        """Run `algorithm` until it returns or its budget is spent, reproducibly."""
+        tracer = sys.gettrace()
+        try:
+            with seeded_globals(seed), _blas().limit(limits=1):  # Threads reorder sums.
+                algorithm()
+        except BudgetSpent:
+            pass
+        finally:
+            sys.settrace(tracer)
+
+    def stop(self) -> NoReturn:
+        """End the run, from however deep inside the algorithm."""
+        raise BudgetSpent
+
+    def _refuse(self) -> NoReturn:
+        self._refusals += 1
+        if self._refusals > _PATIENCE:
+            # A bare `except:` in a loop swallows anything. So raise again at the next line that
+            # the algorithm runs, which lies inside that handler and beyond the reach of its `try`.
+            frame: FrameType | None = sys._getframe(2)
+            while frame is not None and frame.f_code is not Objective.drive.__code__:
+                frame.f_trace, frame = _raise_at_next_line, frame.f_back
+            sys.settrace(lambda *_: None)
+        raise BudgetSpent
+
+
+def _raise_at_next_line(frame: FrameType, event: str, argument: Any) -> Any:
+    if event == "line":
+        raise BudgetSpent
+    return _raise_at_next_line

@@ -1,0 +1,156 @@
+"""`minimize`, with SciPy's habits."""
+
+import inspect
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mkoa import limits
+from mkoa.methods import get_method
+from mkoa.problems.problem import Problem
+from mkoa.run import Budget, Handling, Result, Run
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+
+def minimize(
+    fun: Problem | Callable[..., Any],
+    bounds: Any = None,
+    args: Any = (),
+    *,
+    method: str | Callable[..., object] = "mkoa",
+    maxiter: int | None = None,
+    maxfev: int | None = None,
+    rng: Any = None,
+    callback: Callable[..., Any] | None = None,
+    options: Mapping[str, Any] | None = None,
+    constraint_rule: str = Handling.rule,
+    penalty: float = Handling.weight,
+    **problem: Any,
+) -> "OptimizeResult":
+    """Optimise a `Problem`, or a function within `bounds`.
+
+    Args:
+        fun: a `Problem`, or `fun(x, *args)`, which returns a number for x of shape (D,).
+        bounds: a (low, high) pair per variable, or `scipy.optimize.Bounds`.
+        method: a built-in algorithm, `"mealpy:<class>"`, or an algorithm function of your own.
+        maxiter: iterations; 500 if neither budget is given.
+        maxfev: evaluations, never exceeded. With both budgets, the run ends at the first.
+        rng: anything that `numpy.random.default_rng` takes. A seed from `runs.csv` repeats its run.
+        callback: called after each iteration as `callback(intermediate_result)` if its parameter
+            has that name, else as `callback(x)`. True or `StopIteration` ends the run.
+        options: the algorithm's parameters, such as `{"population": 50}`; also maxiter and maxfev.
+        constraint_rule: "penalty" or "feasibility_first".
+        penalty: the weight of the violations under the first rule.
+        **problem: the other arguments of `Problem`: constraints, inequalities, equalities,
+            equality_tolerance, integrality, maximize, optimum and vectorized.
+
+    Returns:
+        `x` and `fun` are the best feasible point evaluated and its true value. If there was none,
+        `success` is false and they are the least infeasible point. Also `nfev`, `nit`, `message`,
+        `feasible`, `maxcv` (the largest violation) and `curve`, an (n, 2) array of evaluations and
+        the best value with a row for each improvement and one for the end.
+    """
+    from scipy.optimize import OptimizeResult  # A slow import, which studies do not need.
+
+    task = _as_problem(fun, bounds, args, problem)
+    if not isinstance(options, Mapping | None):
+        raise TypeError(f"options must be a dictionary of parameters, not {options!r}")
+    given = dict(options or {})
+    budget = _as_budget(given.pop("maxiter", maxiter), given.pop("maxfev", maxfev))
+    algorithm = get_method(method)
+    parameters = algorithm.parameters(given)
+    algorithm.check_size(parameters, task.dim)
+    handling, watcher = Handling(constraint_rule, penalty), _watcher(callback, OptimizeResult)
+    result, run = algorithm.solve(task, parameters, budget, rng, handling, on_iteration=watcher)
+
+    message = _message(result, run)
+    suspicious = result.feasible and task.beats_optimum(result.value)
+    if suspicious:
+        doubt = f"{result.value!r} is better than the declared optimum {task.optimum!r}."
+        warnings.warn(f"{doubt} Check the optimum and the problem.", stacklevel=2)
+        message = f"{message} The result {doubt}"
+    curve = np.column_stack([result.curve["evaluation"], result.curve["value"]])
+    if len(curve) and curve[-1, 0] < result.evaluations:
+        curve = np.vstack([curve, [result.evaluations, result.value]])
+    return OptimizeResult(
+        x=result.x,
+        fun=result.value,
+        nfev=result.evaluations,
+        nit=result.iterations,
+        success=result.feasible and not run.interrupted,
+        message=message,
+        feasible=result.feasible,
+        maxcv=result.violation,
+        beats_optimum=suspicious,
+        curve=curve,
+    )
+
+
+def _as_problem(fun: Any, bounds: Any, args: Any, extras: dict[str, Any]) -> Problem:
+    known = [name for name in inspect.signature(Problem).parameters if name not in ("fun", "args")]
+    for name in extras.keys() - known:
+        raise TypeError(
+            f"minimize has no argument {name!r}; the seed is rng, parameters of the algorithm go "
+            f"in options, and a problem takes {', '.join(known)}"
+        )
+    args = args if isinstance(args, tuple) else (args,)
+    if not isinstance(fun, Problem):
+        return Problem(fun, bounds, args=args, **extras)
+    same_box = bounds is None or np.array_equal(Problem(fun, bounds).bounds, fun.bounds)
+    if args or extras or not same_box:
+        raise ValueError(
+            "a Problem brings its own bounds and constraints; to change them, pass "
+            "`lambda x: problem(x)` instead"
+        )
+    return fun
+
+
+def _as_budget(maxiter: Any, maxfev: Any) -> Budget:
+    if maxiter is None and maxfev is None:
+        maxiter = 500
+    return Budget(
+        None if maxiter is None else limits.count("maxiter", maxiter, limits.BUDGET),
+        None if maxfev is None else limits.count("maxfev", maxfev, limits.BUDGET),
+    )
+
+
+def _watcher(callback: Any, result_type: type) -> Callable[[Run], bool] | None:
+    if callback is None:
+        return None
+    if not callable(callback):
+        raise TypeError(f"callback must be a function, not {callback!r}")
+    try:
+        wants_result = list(inspect.signature(callback).parameters) == ["intermediate_result"]
+    except ValueError:  # Some built-in functions have no signature.
+        wants_result = False
+
+    def watch(run: Run) -> bool:
+        x, value = run.best()
+        counts = {"nfev": int(run.state["evaluations"]), "nit": int(run.state["iterations"])}
+        try:
+            if wants_result:
+                return bool(callback(intermediate_result=result_type(x=x, fun=value, **counts)))
+            return bool(callback(x))
+        except StopIteration:
+            return True
+
+    return watch
+
+
+def _message(result: Result, run: Run) -> str:
+    if result.evaluations == 0:
+        return "The algorithm returned without evaluating any point."
+    if not result.feasible and not math.isfinite(result.value):
+        return "No finite value was found: the objective gave NaN or infinity."
+    if not result.feasible:
+        return f"No feasible point was found: the best still violates a constraint by {result.violation:.3g}."
+    if run.interrupted:
+        return "The callback stopped the run."
+    if run.state["stopped"]:
+        return "The budget was used."
+    return "The algorithm stopped before the end of its budget."

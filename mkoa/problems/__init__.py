@@ -1,0 +1,67 @@
+"""The built-in benchmark suites, one module each."""
+
+from functools import lru_cache
+from importlib import import_module
+
+from mkoa import limits
+from mkoa.problems.problem import CompiledProblem, Problem
+from mkoa.problems.suite import Suite
+
+SUITES = (
+    "cec2017",
+    "cec2019",
+    "cec2019_paper",
+    "cec2022",
+    "engineering",
+    "classic",
+    "classic_moved",
+    "opfunu",
+)
+
+
+def get_suite(name: str) -> Suite:
+    if name not in SUITES:
+        raise ValueError(f"unknown suite {name!r}; choose from {', '.join(SUITES)}")
+    suite: Suite = import_module(f"{__name__}.{name}").SUITE
+    return suite
+
+
+def function_name(suite: Suite, function: str | int) -> str:
+    """The suite's own spelling of a function given as "F5", "f5", "F05" or 5."""
+    text = str(function).strip()
+    number = text[1:] if text[:1] in "Ff" else text
+    wanted = f"F{int(number)}" if number.isdecimal() else text
+    for name in suite.functions:
+        if name.lower() in (text.lower(), wanted.lower()):
+            return name
+    reason = f": {suite.withdrawn[wanted]}" if wanted in suite.withdrawn else ""
+    choices = ", ".join(suite.functions)
+    raise ValueError(f"{suite.title} has no function {text}{reason}; choose from {choices}")
+
+
+def get_problem(suite: str, function: str | int, dim: int | None = None) -> Problem:
+    """A built-in problem, such as `get_problem("cec2017", "F5", dim=30)`.
+
+    `dim` may be left out: it is then the function's own dimension, or the suite's default.
+    """
+    definition = get_suite(suite)
+    name = function_name(definition, function)
+    dim = definition.default_dim if dim is None else limits.count("dim", dim, limits.DIMENSION)
+    dims = definition.dims
+    if dims and dim not in dims:
+        choices = ", ".join(map(str, dims)) if len(dims) < 9 else f"{dims[0]} to {dims[-1]}"
+        raise ValueError(f"{suite} is not defined for dim={dim}; choose from {choices}")
+    problem = _build(suite, name, dim)
+    if dim is not None and dim != problem.dim:
+        raise ValueError(
+            f"{suite} {name} is defined only for dim={problem.dim}, not {dim}; leave dim unset"
+        )
+    return problem
+
+
+@lru_cache(maxsize=256)
+def _build(suite: str, function: str, dim: int | None) -> Problem:
+    problem = get_suite(suite).build(function, dim)
+    if isinstance(problem, CompiledProblem):
+        problem.recipe = get_problem, (suite, function, dim)
+    return problem

@@ -1,0 +1,141 @@
+"""What an optimisation problem is, whether it is written in Python or compiled."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mkoa import limits
+from mkoa.core.evaluator import apply_kernel
+from mkoa.core.fingerprint import digest
+from mkoa.core.jit import Floats, Kernel
+from mkoa.problems.arguments import as_bounds, as_integrality, as_values
+from mkoa.problems.constraints import as_constraints
+
+
+class Problem:
+    """A function to optimise in a box. Calling it takes a point (D,) or rows of points (n, D).
+
+    Args:
+        fun: `fun(x, *args)` returns a number for x of shape (D,). NaN and ±inf mark a bad point.
+        bounds: a (low, high) pair per variable, or `scipy.optimize.Bounds`. low = high fixes it.
+        inequalities: a function, or several, whose values must all be ≤ 0.
+        equalities: a function, or several, whose values must all be 0.
+        constraints: SciPy's `NonlinearConstraint`, `LinearConstraint`, `Bounds` or dictionaries.
+        equality_tolerance: how far from exact an equality still counts as met.
+        integrality: for each variable, whether it is a whole number.
+        maximize: whether larger values are better.
+        optimum: the best possible value, if it is known.
+        vectorized: as in SciPy, `fun` takes points as the columns of a (D, n) array and returns
+            n values. Constraints then take (D, n) and return (m, n).
+    """
+
+    def __init__(
+        self,
+        fun: Callable[..., Any],
+        bounds: Any,
+        *,
+        inequalities: Any = (),
+        equalities: Any = (),
+        constraints: Any = (),
+        equality_tolerance: float = 1e-4,
+        integrality: ArrayLike | None = None,
+        maximize: bool = False,
+        optimum: float | None = None,
+        args: Sequence[Any] = (),
+        vectorized: bool = False,
+    ) -> None:
+        if not callable(fun):
+            raise TypeError(f"the objective must be a function, not {type(fun).__name__}")
+        self.bounds = as_bounds(bounds)
+        self.dim = len(self.bounds)
+        self.optimum = None if optimum is None else limits.number("optimum", optimum)
+        self.maximize = bool(maximize)
+        self._fun, self._args, self._vectorized = fun, tuple(args), bool(vectorized)
+        self._integers = as_integrality(integrality, self.bounds)
+        tolerance = limits.number("equality_tolerance", equality_tolerance, least=0)
+        self._constraints = as_constraints(
+            constraints, inequalities, equalities, tolerance, self.dim
+        )
+
+    def __call__(self, x: ArrayLike) -> Any:
+        rows = np.array(x, dtype=float, order="C")
+        if rows.ndim not in (1, 2) or rows.shape[-1] != self.dim:
+            raise ValueError(f"x must have shape ({self.dim},) or (n, {self.dim}): {rows.shape}")
+        if rows.ndim == 1:
+            return float(self._values(self.decode(rows[None]))[0])
+        return self._values(self.decode(rows))
+
+    def violation(self, x: ArrayLike) -> float:
+        """The largest constraint violation at a point; 0 where it is feasible."""
+        outcome = np.zeros((1, 3))
+        self.compute(np.array(x, dtype=float).reshape(1, self.dim), outcome)
+        return float(outcome[0, 2])
+
+    def error(self, value: Any) -> Any:
+        """How far `value` falls short of the optimum; NaN if that is unknown."""
+        if self.optimum is None:
+            return value * math.nan
+        return self.optimum - value if self.maximize else value - self.optimum
+
+    def beats_optimum(self, value: float) -> bool:
+        """Whether `value` is better than the declared optimum by more than rounding."""
+        return bool(self.error(value) < -1e-8 * max(1.0, abs(self.optimum or 0.0)))
+
+    def decode(self, x: Floats) -> Floats:
+        """The points as the objective sees them, with integer variables rounded."""
+        if self._integers is None:
+            return x
+        low, high = np.ceil(self.bounds[:, 0]), np.floor(self.bounds[:, 1])
+        return np.where(self._integers, np.clip(np.rint(x), low, high) + 0.0, x)
+
+    def compute(self, x: Floats, outcomes: Floats) -> None:
+        """For each row: the value to minimise, the sum of the violations, and the largest."""
+        x = self.decode(x)
+        values = self._values(x.copy())
+        outcomes[:, 0] = -values if self.maximize else values
+        if self._constraints:
+            excess = np.hstack([c.excess(x, self._vectorized) for c in self._constraints])
+            outcomes[:, 1], outcomes[:, 2] = excess.sum(axis=1), excess.max(axis=1, initial=0.0)
+
+    def machine_code(self) -> tuple[int, int]:
+        """The addresses of a compiled objective and of its data; zeros if there is none."""
+        return 0, 0
+
+    def _values(self, x: Floats) -> Floats:
+        if self._vectorized:
+            return as_values([self._fun(x.T, *self._args)], len(x))
+        return as_values([self._fun(point, *self._args) for point in x], len(x))
+
+
+class CompiledProblem(Problem):
+    """A built-in problem, which a run evaluates without entering Python."""
+
+    def __init__(
+        self, kernel: Kernel, data: NDArray[Any], bounds: Any, optimum: float | None
+    ) -> None:
+        super().__init__(self, bounds, optimum=optimum)
+        self._kernel, self.data = kernel, data
+        self._address = data.ctypes.data
+        self.recipe: tuple[Any, ...] = ()
+
+    @cached_property
+    def data_digest(self) -> str:
+        return digest(self.data.tobytes())
+
+    def __reduce__(self) -> Any:
+        return self.recipe  # Addresses mean nothing to another process, so it builds its own.
+
+    def machine_code(self) -> tuple[int, int]:
+        return self._kernel.address, self._address
+
+    def compute(self, x: Floats, outcomes: Floats) -> None:
+        apply_kernel(self._kernel.address, self._address, x, outcomes)
+
+    def _values(self, x: Floats) -> Floats:
+        outcomes = np.empty((len(x), 3))
+        self.compute(x, outcomes)
+        return outcomes[:, 0].copy()

@@ -1,0 +1,162 @@
+"""One run: a budget, the evaluator's Python side, and the result."""
+
+import ctypes
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mkoa import limits
+from mkoa.core.evaluator import (
+    COMPUTE,
+    CURVE,
+    ITERATED,
+    REPORT_EVERY,
+    STATE,
+    UNANSWERED,
+    UNLIMITED,
+    Evaluator,
+)
+from mkoa.core.jit import Floats
+from mkoa.problems.problem import Problem
+
+RULES = ("penalty", "feasibility_first")
+_Callback = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """When a run ends: at whichever of these it reaches first."""
+
+    iterations: int | None = None
+    evaluations: int | None = None
+    target_error: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.iterations is None and self.evaluations is None:
+            raise ValueError("a budget needs iterations or evaluations")
+
+
+@dataclass(frozen=True)
+class Handling:
+    """How an algorithm sees constraints. The result is the best feasible point under either rule.
+
+    `penalty` adds `weight` times the sum of the violations. `feasibility_first` ranks feasible
+    points by value, ahead of infeasible ones, which it ranks by the sum of their violations.
+    """
+
+    rule: str = "penalty"
+    weight: float = 1e10
+
+    def __post_init__(self) -> None:
+        if self.rule not in RULES:
+            raise ValueError(f"unknown constraint rule {self.rule!r}; choose {' or '.join(RULES)}")
+        limits.number("the penalty weight", self.weight, least=1e-300)
+
+
+@dataclass(frozen=True)
+class Result:
+    """The best point that a run evaluated."""
+
+    x: Floats
+    value: float  # The true objective, without any penalty.
+    violation: float  # The largest one.
+    feasible: bool  # False too if no value was finite.
+    evaluations: int
+    iterations: int
+    curve: NDArray[Any]  # Rows of CURVE: every improvement of the best feasible value.
+
+
+class Run:
+    """Owns an `Evaluator`, and answers its calls into Python."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        budget: Budget,
+        handling: Handling,
+        on_iteration: Callable[["Run"], bool] | None = None,
+        time_limit: float | None = None,
+    ) -> None:
+        self.problem, self.budget = problem, budget
+        self.interrupted = False  # Whether `on_iteration` returned True to end the run.
+        self._on_iteration = on_iteration
+        self._sign = -1.0 if problem.maximize else 1.0
+        self._curve: list[NDArray[Any]] = []
+        self._failure: BaseException | None = None
+
+        self.state: Any = np.zeros(1, STATE)[0]
+        state = self.state
+        state["max_evaluations"] = budget.evaluations or UNLIMITED
+        state["max_iterations"] = budget.iterations or UNLIMITED
+        state["target"] = -math.inf
+        if budget.target_error and problem.optimum is not None:
+            state["target"] = self._sign * problem.optimum + budget.target_error
+        state["penalty"] = handling.weight if handling.rule == "penalty" else 0.0
+        state["best_value"], state["best_violation"] = math.nan, math.inf
+        state["kernel"], state["data"] = problem.machine_code()
+        state["watched"] = on_iteration is not None
+        capacity = 1 if state["kernel"] else min(4096, 2**20 // problem.dim)
+        lower, upper = problem.bounds.T.copy()
+        curve = np.empty(REPORT_EVERY + 1, CURVE)
+        points, outcomes = np.empty((capacity, problem.dim)), np.zeros((capacity, 3))
+        self.evaluator = Evaluator(state, lower, upper, lower.copy(), curve, points, outcomes)
+        self._deadline = time.monotonic() + time_limit if time_limit else math.inf
+
+    def __enter__(self) -> "Run":
+        self._callback = _Callback(self._answer)
+        self.state["python"] = ctypes.cast(self._callback, ctypes.c_void_p).value
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        del self._callback  # It refers back to this object, whose arrays may be large.
+        self.raise_failure()
+
+    def _answer(self, reason: int, count: int) -> None:
+        """Exceptions cannot cross compiled code, so one stops the run and is raised afterwards."""
+        try:
+            if reason == COMPUTE:
+                self.problem.compute(self.evaluator.points[:count], self.evaluator.outcomes[:count])
+            elif reason == ITERATED and self._on_iteration:
+                self.interrupted = self._on_iteration(self)
+            else:
+                self._collect()
+            if time.monotonic() > self._deadline:
+                raise TimeoutError("the run passed its time limit")
+            self.state["stopped"] = self.interrupted
+        except BaseException as failure:
+            self._failure = failure
+
+    def raise_failure(self) -> None:
+        """Raise what the objective or the callback raised, with its own traceback."""
+        if self._failure is not None:
+            raise self._failure
+        if self.state["stopped"] == UNANSWERED:
+            raise KeyboardInterrupt  # It arrived on the way into `_answer`, outside its `try`.
+
+    def _collect(self) -> None:
+        self._curve.append(self.evaluator.curve[: self.state["improvements"]].copy())
+        self.state["improvements"] = 0
+
+    def best(self) -> tuple[Floats, float]:
+        """The best point so far, and its objective value."""
+        x = self.problem.decode(self.evaluator.best_x.copy())
+        return x, self._sign * float(self.state["best_value"])
+
+    def result(self) -> Result:
+        self._collect()
+        curve = np.concatenate(self._curve)
+        curve["value"] *= self._sign
+        state = self.state
+        return Result(
+            *self.best(),
+            violation=float(state["best_largest"]),
+            feasible=bool(state["best_violation"] == 0.0),
+            evaluations=int(state["evaluations"]),
+            iterations=int(state["iterations"]),
+            curve=curve,
+        )
