@@ -66,7 +66,9 @@ DEFINITIONS = {
 
 def _build(function: str, dim: None) -> Problem:
     kernel, bounds, best_known = DEFINITIONS[function]
-    return CompiledProblem(kernel, np.zeros(1), bounds, best_known)
+    problem = CompiledProblem(kernel, np.zeros(1), bounds, best_known)
+    problem.constrained = True
+    return problem
 
 
 SUITE = Suite(

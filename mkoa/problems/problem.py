@@ -60,6 +60,7 @@ class Problem:
         self._constraints = as_constraints(
             constraints, inequalities, equalities, tolerance, self.dim
         )
+        self.constrained = bool(self._constraints)
 
     def __call__(self, x: ArrayLike) -> Any:
         rows = np.array(x, dtype=float, order="C")

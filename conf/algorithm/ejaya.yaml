@@ -1,0 +1,4 @@
+# Enhanced Jaya.
+name: ejaya
+method: ejaya
+population: 30

@@ -1,0 +1,4 @@
+# Grey wolf optimizer.
+name: gwo
+method: gwo
+population: 30

@@ -1,0 +1,4 @@
+# Harris hawks optimization.
+name: hho
+method: hho
+population: 30

@@ -1,0 +1,3 @@
+defaults: [koa, _self_]
+name: koa2
+opposition: true

@@ -1,0 +1,4 @@
+defaults: [koa, _self_]
+name: koa23
+opposition: true
+cloud: true

@@ -1,0 +1,5 @@
+defaults: [koa, _self_]
+name: koa234
+opposition: true
+cloud: true
+exploration: true

@@ -1,0 +1,4 @@
+defaults: [koa, _self_]
+name: koa24
+opposition: true
+exploration: true

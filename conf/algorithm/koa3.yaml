@@ -1,0 +1,3 @@
+defaults: [koa, _self_]
+name: koa3
+cloud: true

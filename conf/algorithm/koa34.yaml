@@ -1,0 +1,4 @@
+defaults: [koa, _self_]
+name: koa34
+cloud: true
+exploration: true

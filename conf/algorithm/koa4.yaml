@@ -1,0 +1,3 @@
+defaults: [koa, _self_]
+name: koa4
+exploration: true

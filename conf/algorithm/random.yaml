@@ -1,0 +1,4 @@
+# Uniform random search.
+name: random
+method: random
+population: 30

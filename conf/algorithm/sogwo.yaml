@@ -1,0 +1,4 @@
+# Selective opposition based grey wolf optimizer.
+name: sogwo
+method: sogwo
+population: 30

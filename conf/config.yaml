@@ -1,0 +1,50 @@
+# docs/configuration.md explains every key.
+defaults:
+  - algorithm: null
+  - suite: cec2017
+  - seed: default
+  - _self_
+  - experiment: null
+
+# The study's algorithms when none is chosen: the nine of the MKOA paper.
+default_algorithms: [mkoa, koa, hho, dbo, woa, gwo, ssa, gto, vppso]
+
+budget:
+  iterations: 500
+  evaluations: null # Replaces iterations.
+  evaluations_per_dim: null # Replaces iterations too.
+  target_error: null # A smaller error ends the run.
+time_limit: null # Seconds. A run that takes longer is recorded as failed.
+
+constraints:
+  rule: penalty # Or feasibility_first.
+  penalty: 1.0e10
+
+name: null # The experiment's name, else the suite's.
+output: null # results/<name>
+store: results/store
+
+ray:
+  address: null # RAY_ADDRESS, else a private local Ray.
+  num_cpus: null # All cores.
+
+mlflow:
+  enabled: true
+  tracking_uri: null # MLFLOW_TRACKING_URI, else mlflow.db in the current folder.
+  curve_points: 100
+  wait: null # Seconds to wait for logging at the end; 60 plus 0.1 per run still to log.
+
+analysis:
+  reference: null # The first algorithm.
+  alpha: 0.05
+  official: false # Also write the result files, table and score of the CEC2017 rules.
+
+compare_with: []
+imports: # What outside files do not say about themselves.
+  suite: null # The study's.
+  dim: null # The study's.
+  values: null # error or best
+  numbering: null # official or consecutive, for CEC2017.
+  decimal: null # point or comma
+  order: null # function_dim or dim_function, in the names of competition files.
+  encoding: null # Of files that are not Unicode; cp1252.

@@ -1,0 +1,9 @@
+# @package _global_
+# The paper's Table 6.
+defaults:
+  - override /suite: cec2019_paper
+default_algorithms: [mkoa, koa, koa1, koa2, koa3, koa4]
+budget:
+  iterations: 100
+seed:
+  runs: 100

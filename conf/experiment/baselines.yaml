@@ -1,0 +1,5 @@
+# @package _global_
+# MKOA against competition winners and random search, at equal evaluations.
+default_algorithms: [mkoa, koa, jso, lshade, cmaes, random]
+budget:
+  evaluations: 15000

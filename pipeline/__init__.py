@@ -1,0 +1,1 @@
+"""Studies: configs -> plan -> execute -> store -> tracking, analysis and report."""

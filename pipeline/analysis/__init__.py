@@ -1,0 +1,1 @@
+"""Pure functions from data frames of runs to data frames of findings."""

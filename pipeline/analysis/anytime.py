@@ -1,0 +1,87 @@
+"""Performance along the way: convergence, the share of targets reached, and checkpoints."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mkoa.core.jit import Floats
+
+POINTS = 120
+TARGETS = np.logspace(4, -8, 61)  # Errors: five per decade, from 1e4 down to 1e-8.
+CHECKPOINTS = np.array([1, 2, 3, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 100])  # Per cent.
+Trace = tuple[Any, int, int]  # A run's curve, evaluations and iterations.
+
+
+def value_at(curve: Any, steps: Any, axis: str = "evaluation") -> Floats:
+    """The best value after each number of steps; NaN before the first feasible point."""
+    return np.r_[np.nan, curve["value"]][np.searchsorted(curve[axis], steps, side="right")]
+
+
+class Course(NamedTuple):
+    """How the runs of one algorithm on one function went."""
+
+    by_evaluations: pd.DataFrame  # step, low, median, high: the quartiles.
+    by_iterations: pd.DataFrame  # step, mean
+    hits: pd.Series  # For each evaluation, how many (run, target) pairs were first reached there.
+    pairs: int  # All (run, target) pairs; 0 if the optimum is unknown.
+
+
+def _grid(end: int) -> Any:
+    return np.unique(np.ceil(np.linspace(1, max(end, 1), POINTS)).astype(int))
+
+
+def course(traces: Sequence[Trace], errors: bool, maximize: bool, zero_below: float) -> Course:
+    """A run without a feasible point yet, or a failed one, counts as worse than all others."""
+    sign = -1.0 if maximize and not errors else 1.0
+
+    def table(steps: Any, axis: str) -> Floats:
+        values = np.array([sign * value_at(curve, steps, axis) for curve, _, _ in traces])
+        values = np.where(errors & (values < zero_below), 0.0, values)
+        return np.where(np.isnan(values), np.inf, values)
+
+    steps = _grid(max(evaluations for _, evaluations, _ in traces))
+    with np.errstate(invalid="ignore"):
+        low, median, high = sign * np.quantile(
+            table(steps, "evaluation"), [0.25, 0.5, 0.75], axis=0
+        )
+    by_evaluations = pd.DataFrame({"step": steps, "low": low, "median": median, "high": high})
+    steps = _grid(counted := max(iterations for _, _, iterations in traces))[
+        : POINTS * bool(counted)
+    ]
+    by_iterations = pd.DataFrame({"step": steps, "mean": sign * table(steps, "iteration").mean(0)})
+    reached = [np.empty(0, int)]
+    for curve, _, _ in traces if errors else ():
+        first = np.searchsorted(-curve["value"], -TARGETS)
+        reached.append(curve["evaluation"][first[first < len(curve)]])
+    hits = pd.Series(np.concatenate(reached)).value_counts()
+    return Course(by_evaluations, by_iterations, hits, len(traces) * len(TARGETS) * errors)
+
+
+def ecdf(courses: dict[tuple[str, str], Course], horizon: int) -> tuple[pd.DataFrame, pd.Series]:
+    """Per algorithm, the share of targets reached up to `horizon` evaluations, and its area.
+
+    Every function has the same weight. The area is the mean share over log evaluations, from 1 to
+    the horizon, and is computed from the exact hitting times.
+    """
+    steps = np.unique(np.rint(np.geomspace(1, horizon, 200)).astype(int))
+    shares, areas = {}, {}
+    for (function, algorithm), own in courses.items():
+        if own.pairs:
+            hits = own.hits[own.hits.index <= horizon].sort_index()
+            when, weight = hits.index.to_numpy(), hits.to_numpy() / own.pairs
+            reached = np.r_[0, weight.cumsum()][np.searchsorted(when, steps, side="right")]
+            shares[algorithm, function] = reached
+            areas[algorithm, function] = float(weight @ (1 - np.log(when) / np.log(horizon)))
+    if not shares:
+        return pd.DataFrame(), pd.Series(dtype=float)
+    curves = pd.DataFrame(shares, index=steps).T.groupby(level=0, sort=False).mean().T
+    return curves, pd.Series(areas).groupby(level=0, sort=False).mean()
+
+
+def checkpoints(traces: Sequence[Trace], budget: int, zero_below: float) -> Floats:
+    """The errors that the CEC2017 rules record: a row per checkpoint, a column per run."""
+    steps = -(-CHECKPOINTS * budget // 100)
+    errors = np.column_stack([value_at(curve, steps) for curve, _, _ in traces])
+    return np.where(errors < zero_below, 0.0, errors)

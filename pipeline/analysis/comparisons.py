@@ -1,0 +1,84 @@
+"""Splits runs into comparisons, and puts the runs on each function in order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mkoa.problems import SUITES, get_suite
+from pipeline.settings import file_name
+
+GOOD, INFEASIBLE, FAILED = range(3)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Runs of one suite, dimension and budget. Nothing else is ever pooled."""
+
+    suite: str
+    dim: int | None  # None if each function has its own.
+    budget: str
+    runs: pd.DataFrame  # With the columns of `ordered`.
+    zero_below: float = 0.0
+    suite_title: str = ""
+    note: str = ""
+
+    @property
+    def algorithms(self) -> list[str]:
+        return list(self.runs.algorithm.unique())
+
+    @property
+    def functions(self) -> list[str]:
+        return list(self.runs.function.unique())
+
+    @property
+    def title(self) -> str:
+        dim = f", D = {self.dim}" if self.dim else ""
+        return f"{self.suite_title or self.suite}{dim}, {self.budget}"
+
+    @property
+    def name(self) -> str:
+        return file_name(f"{self.suite}{f' d{self.dim}' if self.dim else ''} {self.budget}")
+
+
+def ordered(runs: pd.DataFrame, zero_below: float = 0.0) -> pd.DataFrame:
+    """The runs with small errors set to 0, and with three more columns.
+
+    `tier` is GOOD, INFEASIBLE or FAILED. `loss` is lower for the better run of a tier: the error
+    or signed value, or the violation. `order` ranks the runs of a function by tier, then loss.
+    """
+    runs = runs.copy()
+    sign = np.where(runs.maximize, -1.0, 1.0)
+    if zero_below:
+        solved = runs.error < zero_below
+        runs.loc[solved, "best"] = (runs.best - sign * runs.error)[solved].round(7)
+        runs.loc[solved, "error"] = 0.0
+    runs["tier"] = np.select([runs.status != "ok", ~runs.feasible], [FAILED, INFEASIBLE], GOOD)
+    good = runs.tier == GOOD
+    has_errors = (runs.error.notna() | ~good).groupby(runs.function).transform("all")
+    value = runs.error.where(has_errors, sign * runs.best)
+    if (good & value.isna()).any():
+        function = runs.function[good & value.isna()].iloc[0]
+        raise ValueError(
+            f"{function} has no known optimum, and some runs give only errors while others give "
+            "only values; give every run a best column"
+        )
+    violation = runs.violation.where(np.isfinite(runs.best)).fillna(np.inf)
+    runs["loss"] = np.select([good, runs.tier == INFEASIBLE], [value, violation], 0.0)
+    runs["order"] = runs.groupby(["function", "tier", "loss"]).ngroup()
+    return runs
+
+
+def split(runs: pd.DataFrame) -> list[Comparison]:
+    comparisons = []
+    for (suite, budget), group in runs.groupby(["suite", "budget"], sort=False):
+        known = get_suite(suite) if suite in SUITES else None
+        by_dim = (known and known.dims) or group.groupby("function").dim.nunique().max() > 1
+        facts = (known.zero_below, known.title, known.note) if known else (0.0, suite, "")
+        for dim, part in group.groupby("dim") if by_dim else [(None, group)]:
+            if known:
+                place = {function: n for n, function in enumerate(known.functions)}
+                appearance = part.groupby("algorithm", sort=False).ngroup()
+                part = part.iloc[np.lexsort([part.function.map(place), appearance])]
+            comparisons.append(Comparison(suite, dim, budget, ordered(part, facts[0]), *facts))
+    return comparisons

@@ -1,0 +1,45 @@
+"""Everything that is worked out from the final results of one comparison."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pipeline.analysis import ablation, statistics
+from pipeline.analysis.comparisons import Comparison
+
+
+@dataclass(frozen=True)
+class Findings:
+    comparison: Comparison
+    reference: str
+    alpha: float
+    cells: pd.DataFrame
+    tests: pd.DataFrame
+    ranking: statistics.Ranking
+    evaluations: pd.DataFrame
+    effects: pd.DataFrame
+
+    def counts(self, algorithm: str, holm: bool) -> list[int]:
+        """On how many functions the reference is better than, the same as and worse than it."""
+        verdicts = self.tests["verdict_holm" if holm else "verdict"][
+            self.tests.algorithm == algorithm
+        ]
+        kinds = statistics.BETTER, statistics.SAME, statistics.WORSE
+        return [int((verdicts == kind).sum()) for kind in kinds]
+
+
+def analyse(comparison: Comparison, reference: str | None, alpha: float) -> Findings:
+    """`reference` falls back to the first algorithm if it has no runs in this comparison."""
+    runs = comparison.runs
+    chosen = reference if reference in comparison.algorithms else comparison.algorithms[0]
+    cells = statistics.summarise(runs)
+    return Findings(
+        comparison,
+        str(chosen),
+        alpha,
+        cells,
+        statistics.rank_sum_tests(runs, str(chosen), alpha),
+        statistics.friedman(cells, alpha),
+        statistics.evaluations_used(runs),
+        ablation.effects(runs),
+    )

@@ -1,0 +1,36 @@
+"""Findings that span comparisons: the centre-bias audit and the CEC2017 score."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+FLOOR = 1e-8
+BIASED_ABOVE = 10.0
+DIMENSION_WEIGHTS = {10: 0.1, 30: 0.2, 50: 0.3, 100: 0.4}
+
+
+def _mean_errors(cells: pd.DataFrame) -> pd.DataFrame:
+    """Functions by algorithms. A mean that would leave out failed runs is NaN."""
+    whole = cells.assign(mean_error=cells.mean_error.where(cells.good == cells.runs))
+    table = whole.pivot(index="function", columns="algorithm", values="mean_error")
+    return table[cells.algorithm.unique()]
+
+
+def centre_bias(centred: pd.DataFrame, moved: pd.DataFrame) -> pd.DataFrame:
+    """Per algorithm, the geometric mean over functions of moved over unmoved mean error."""
+    ratios = _mean_errors(moved).clip(lower=FLOOR) / _mean_errors(centred).clip(lower=FLOOR)
+    ratio = ratios.apply(lambda column: stats.gmean(column.dropna()) if column.count() else np.nan)
+    return pd.DataFrame(
+        {"ratio": ratio, "functions": ratios.count(), "biased": ratio > BIASED_ABOVE}
+    )
+
+
+def cec2017_score(cells_by_dim: dict[int, pd.DataFrame]) -> pd.DataFrame:
+    """50 SE_min/SE + 50 SR_min/SR, best first, for the algorithms that have every result."""
+    errors = pd.concat({dim: _mean_errors(cells) for dim, cells in cells_by_dim.items()})
+    complete = errors.dropna(axis="columns")
+    weights = errors.index.get_level_values(0).map(DIMENSION_WEIGHTS).to_numpy()
+    score = pd.DataFrame({"se": weights @ complete, "sr": weights @ complete.rank(axis="columns")})
+    by_errors = (50 * score.se.min() / score.se).where(score.se > 0, 50.0)
+    score["score"] = by_errors + 50 * score.sr.min() / score.sr
+    return score.reindex(errors.columns).sort_values("score", ascending=False, kind="stable")

@@ -1,0 +1,179 @@
+"""Summaries and tests. Where a test does not apply, its p-value is NaN and its verdict says so."""
+
+import math
+from collections.abc import Iterable
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+
+from mkoa.core.jit import Floats
+from pipeline.analysis.comparisons import FAILED, GOOD, INFEASIBLE
+
+BETTER, SAME, WORSE, NOT_APPLICABLE = "better", "same", "worse", "not applicable"
+RESAMPLES = 2000
+UNFAIR = 1.05
+
+
+def mean(values: Iterable[float]) -> float:
+    """The same for every order of the values, so that equal samples tie exactly."""
+    ordered = np.sort(np.fromiter(values, float))
+    if len(ordered) == 0 or ordered[0] == ordered[-1]:
+        return float(ordered[0]) if len(ordered) else math.nan
+    return float(np.sum(ordered / len(ordered)))
+
+
+def holm(p: Any) -> Floats:
+    """Holm's adjustment over the tests that apply."""
+    adjusted = np.array(p, dtype=float)
+    if (applies := ~np.isnan(adjusted)).any():
+        adjusted[applies] = multipletests(adjusted[applies], method="holm")[1]
+    return adjusted
+
+
+def interval(samples: tuple[Floats, ...], statistic: Any = np.mean) -> tuple[float, float]:
+    """A 95% percentile bootstrap interval. Each sample is resampled along its last axis."""
+    if min(sample.shape[-1] for sample in samples) < 2:
+        return math.nan, math.nan
+    batch = max(1, 2_000_000 // sum(sample.size for sample in samples))
+    settings = {"n_resamples": RESAMPLES, "batch": batch, "method": "percentile", "axis": -1}
+    with np.errstate(all="ignore"):
+        result = stats.bootstrap(samples, statistic, rng=np.random.default_rng(0), **settings)
+    return float(result.confidence_interval.low), float(result.confidence_interval.high)
+
+
+def _describe(values: Floats, maximize: bool) -> dict[str, float]:
+    if len(values) == 0 or np.isnan(values).any():
+        return dict.fromkeys(("best", "worst", "median", "mean", "std"), math.nan)
+    best, worst = sorted([values.min(), values.max()], reverse=maximize)
+    centre = mean(values)
+    spread = (
+        math.hypot(*(values - centre)) / math.sqrt(len(values) - 1) if len(values) > 1 else math.nan
+    )
+    return {
+        "best": best,
+        "worst": worst,
+        "median": np.median(values),
+        "mean": centre,
+        "std": spread,
+    }
+
+
+def summarise(runs: pd.DataFrame) -> pd.DataFrame:
+    """One row per function and algorithm. Statistics are of the runs that ended feasible.
+
+    `rank` orders algorithms by their share of other runs, then of failed ones, then by mean loss.
+    """
+    rows = []
+    for (function, algorithm), cell in runs.groupby(["function", "algorithm"], sort=False):
+        tier, loss = cell.tier.to_numpy(), cell.loss.to_numpy()
+        good = tier == GOOD
+        values, errors = cell.best.to_numpy()[good], cell.error.to_numpy()[good]
+        shown = values if np.isnan(errors).any() else errors
+        row = {"function": function, "algorithm": algorithm, "runs": len(cell), "good": good.sum()}
+        row |= {"failed": (tier == FAILED).sum(), "infeasible": (tier == INFEASIBLE).sum()}
+        row |= _describe(values, bool(cell.maximize.iloc[0]))
+        row |= {f"{name}_error": value for name, value in _describe(errors, False).items()}
+        row["low"], row["high"] = interval((shown,))
+        row["loss"] = mean(loss[tier == tier.min()])
+        row["first"] = cell.order.min()
+        rows.append(row)
+    cells = pd.DataFrame(rows)
+    standing = [cells.function, -cells.good / cells.runs, cells.failed / cells.runs, cells.loss]
+    cells["rank"] = cells.groupby(standing).ngroup().groupby(cells.function).rank()
+    return cells
+
+
+def evaluations_used(runs: pd.DataFrame) -> pd.DataFrame:
+    """Per algorithm: its mean evaluations, and those of the runs that no target cut short."""
+    ended = runs.evaluations.where(runs.status == "ok")
+    frame = pd.DataFrame({"used": ended, "allowed": ended.where(~runs.reached_target)})
+    return frame.groupby(runs.algorithm, sort=False).mean()
+
+
+def is_unfair(evaluations: pd.DataFrame) -> bool:
+    return bool(evaluations.allowed.max() > UNFAIR * evaluations.allowed.min())
+
+
+def a12(first: Floats, second: Floats, axis: int = -1) -> Any:
+    """Vargha and Delaney's chance that a run of `first` is lower than one of `second`; ties count ½."""
+    m, n = first.shape[axis], second.shape[axis]
+    ranks = stats.rankdata(np.concatenate([second, first], axis), axis=axis)
+    return (np.take(ranks, range(n), axis).sum(axis) - n * (n + 1) / 2) / (m * n)
+
+
+def _rank_sum(first: pd.DataFrame | None, second: pd.DataFrame | None) -> tuple[float, float]:
+    if first is None or second is None or FAILED in (first.tier.min(), second.tier.min()):
+        return math.nan, math.nan
+    a, b = first.order.to_numpy(), second.order.to_numpy()
+    if min(len(a), len(b)) < 2:
+        return math.nan, a12(a, b)
+    if np.ptp(np.concatenate([a, b])) == 0:
+        return 1.0, 0.5
+    return stats.mannwhitneyu(a, b, method="asymptotic").pvalue, a12(a, b)
+
+
+def rank_sum_tests(runs: pd.DataFrame, reference: str, alpha: float) -> pd.DataFrame:
+    """The reference against each other algorithm on each function; verdicts are the reference's."""
+    cells = dict(iter(runs.groupby(["function", "algorithm"])))
+    rows = [
+        (
+            function,
+            other,
+            *_rank_sum(cells.get((function, reference)), cells.get((function, other))),
+        )
+        for function in runs.function.unique()
+        for other in runs.algorithm.unique()
+        if other != reference
+    ]
+    tests = pd.DataFrame(rows, columns=["function", "algorithm", "p", "a12"])
+    tests = tests.astype({"p": float, "a12": float})
+    tests["p_holm"] = holm(tests.p)
+    for p, verdict in (("p", "verdict"), ("p_holm", "verdict_holm")):
+        cases = [tests[p].isna(), tests[p] >= alpha, tests.a12 > 0.5]
+        tests[verdict] = np.select(cases, [NOT_APPLICABLE, SAME, BETTER], WORSE)
+    return tests
+
+
+class Ranking(NamedTuple):
+    """Friedman's ranking, over the functions on which every algorithm was run."""
+
+    ranks: pd.DataFrame  # Per algorithm, best first: mean, low, high.
+    functions: int
+    p: float
+    critical_difference: float  # Nemenyi's.
+    pairs: pd.DataFrame  # first (the better), second, difference, p_nemenyi, p_holm, separated.
+
+
+def _omnibus(table: Floats) -> float:
+    n, k = table.shape
+    if n < 2 or k < 2:
+        return math.nan
+    if np.ptp(table) == 0:
+        return 1.0
+    if k == 2:  # Friedman's test is then the sign test, which has an exact form.
+        wins = int((table[:, 0] == 1).sum())
+        return float(stats.binomtest(wins, wins + int((table[:, 0] == 2).sum())).pvalue)
+    return float(stats.friedmanchisquare(*table.T).pvalue)
+
+
+def friedman(cells: pd.DataFrame, alpha: float) -> Ranking:
+    algorithms = cells.algorithm.unique()
+    table = cells.pivot(index="function", columns="algorithm", values="rank")[algorithms].dropna()
+    (n, k), p = table.shape, _omnibus(table.to_numpy())
+    rows = [(mean(table[name]), *interval((table[name].to_numpy(),))) for name in algorithms]
+    ranks = pd.DataFrame(rows, algorithms, ["mean", "low", "high"]).sort_values(
+        "mean", kind="stable"
+    )
+    pairs = pd.DataFrame(combinations(ranks.index, 2), columns=["first", "second"])
+    pairs["difference"] = pairs["second"].map(ranks["mean"]) - pairs["first"].map(ranks["mean"])
+    error = math.nan if math.isnan(p) else math.sqrt(k * (k + 1) / (6 * n))
+    z = pairs.difference.to_numpy(float) / error
+    pairs["p_nemenyi"] = z if math.isnan(p) else stats.studentized_range.sf(z * 2**0.5, k, np.inf)
+    pairs["p_holm"] = holm(2 * stats.norm.sf(z))
+    pairs["separated"] = (pairs.p_nemenyi < alpha) & (p < alpha)
+    critical = stats.studentized_range.isf(alpha, max(k, 2), np.inf) / 2**0.5 * error
+    return Ranking(ranks, n, p, float(critical), pairs)

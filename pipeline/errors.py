@@ -1,0 +1,26 @@
+"""Errors that the user can mend, and text that is safe to show."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_PASSWORD = re.compile(r"(://[^/:@\s]*:)\S*@")
+_SECRET_IN_QUERY = re.compile(r"(?i)([?&;](?:password|passwd|pwd|token|secret)=)[^&;\s'\"]+")
+
+
+class UserError(Exception):
+    """Shown as one message, without a traceback. It names the cause and the mend."""
+
+
+@contextmanager
+def checking(subject: str = "") -> Iterator[None]:
+    """Turn the library's complaints about arguments into a `UserError`."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        raise UserError(f"{subject}: {error}" if subject else str(error)) from None
+
+
+def redact(text: str) -> str:
+    """Hide the password of any address in `text`."""
+    return _SECRET_IN_QUERY.sub(r"\1***", _PASSWORD.sub(r"\1***@", text))

@@ -1,0 +1,37 @@
+"""Writes tables, figures and the page into a folder."""
+
+import base64
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from pipeline.report.latex import as_latex
+from pipeline.report.style import Picture
+from pipeline.report.table import Table, as_csv, as_markdown
+
+_TEMPLATE = Path(__file__).with_name("page.html")
+
+
+def write(path: Path, content: str | bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def write_tables(folder: Path, tables: Sequence[Table]) -> None:
+    for table in tables:
+        for suffix, form in (("csv", as_csv), ("md", as_markdown), ("tex", as_latex)):
+            write(folder / f"{table.name}.{suffix}", form(table))
+
+
+def write_pictures(folder: Path, pictures: Iterable[Picture]) -> None:
+    for picture in pictures:
+        write(folder / f"{picture.name}.png", picture.png)
+        write(folder / f"{picture.name}.pdf", picture.pdf)
+
+
+def write_page(folder: Path, **content: Any) -> None:
+    template = jinja2.Environment(autoescape=True).from_string(_TEMPLATE.read_text("utf-8"))
+    page = template.render(content, base64=lambda data: base64.b64encode(data).decode())
+    write(folder / "report.html", page)

@@ -1,0 +1,210 @@
+"""The findings in plain sentences, for the page and for the terminal."""
+
+import math
+import shlex
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pipeline.analysis import statistics
+from pipeline.analysis.comparisons import GOOD
+from pipeline.analysis.findings import Findings
+from pipeline.plan import Plan
+from pipeline.settings import file_name
+
+
+def listed(names: Iterable[str]) -> str:
+    *first, last = names
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def command(arguments: Sequence[str]) -> str:
+    return shlex.join(["python", "-m", "pipeline", *arguments])
+
+
+def _leader(found: Findings) -> Iterator[str]:
+    ranking, names = found.ranking, found.comparison.algorithms
+    ranks, pairs = ranking.ranks["mean"], ranking.pairs
+    if not found.cells.good.any():
+        yield "No run ended with a feasible, finite result, so there is no winner."
+    elif len(names) == 1:
+        yield f"Only {names[0]} was run, so there is nothing to compare it with."
+    elif ranking.functions == 0:
+        yield "No function has results from every algorithm, so there is no ranking."
+    else:
+        first = list(ranks.index[ranks == ranks.iloc[0]])
+        verb = "ranks first" if len(first) == 1 else "tie for first"
+        over = plural(ranking.functions, "function")
+        yield f"{listed(first)} {verb} of {len(names)}, with a mean rank of {ranks.iloc[0]:.2f} over {over}."
+        rivals = pairs["second"][(pairs["first"] == first[0]) & ~pairs.separated]
+        test = f"{'Friedman' if len(names) > 2 else 'sign test'} p = {ranking.p:.2g}"
+        if math.isnan(ranking.p):
+            yield "With one function, a test across functions is not applicable."
+        elif ranking.p >= found.alpha:
+            yield f"The differences in rank could be chance ({test}), so no overall winner is shown."
+        elif len(rivals):
+            yield (
+                f"The algorithms do differ ({test}), but Nemenyi's test does not separate "
+                f"{first[0]} from {listed(rivals)}."
+            )
+        else:
+            yield f"Its lead over every other algorithm is significant ({test}, then Nemenyi's test)."
+
+
+def _head_to_head(found: Findings) -> Iterator[str]:
+    others = [name for name in found.ranking.ranks.index if name != found.reference]
+    tested = [name for name in others if sum(found.counts(name, holm=True))]
+    if tested:
+        better, same, worse = found.counts(tested[0], holm=True)
+        yield (
+            f"Against {tested[0]}{', its best-ranked rival' if len(others) > 1 else ''}, "
+            f"{found.reference} is better on {plural(better, 'function')}, worse on {worse} and not "
+            f"measurably different on {same} (rank-sum tests with Holm's correction)."
+        )
+    elif others:
+        yield "Rank-sum tests are not applicable: they need two runs of each algorithm on a function."
+
+
+def fairness(found: Findings, plan: Plan) -> tuple[str, str]:
+    """What the algorithms spent, and if that is unequal, the command for the equal-budget study."""
+    allowed = found.evaluations.allowed.dropna()
+    if not statistics.is_unfair(found.evaluations):
+        if len(allowed) == 0:
+            return "", ""
+        who = (
+            "Each algorithm"
+            if len(allowed) == len(found.evaluations)
+            else f"Each of {listed(allowed.index)}"
+        )
+        who = allowed.index[0] if len(allowed) == 1 else who
+        about = "" if allowed.nunique() == 1 else "about "
+        return f"{who} had {about}{allowed.mean():,.0f} evaluations per run.", ""
+    text = (
+        f"The budgets are unequal: {allowed.idxmax()} used {allowed.max():,.0f} evaluations per run, "
+        f"{allowed.max() / allowed.min():.2f} times the {allowed.min():,.0f} of {allowed.idxmin()}."
+    )
+    if not plan.cells:
+        return text, ""
+    if not found.comparison.budget.endswith("iterations"):
+        return (
+            f"{text} The budget was {found.comparison.budget}, and not every run used just that.",
+            "",
+        )
+    replaced = ("budget.iterations=", "budget.evaluations", "output=", "name=")
+    kept = [text for text in plan.arguments if not text.lstrip("+").startswith(replaced)]
+    equal = [
+        f"budget.evaluations={allowed.min():.0f}",
+        f"name={file_name(plan.settings.name)}_equal_budget",
+    ]
+    return f"{text} To give all the same, run:", command([*kept, *equal])
+
+
+def answer(found: Findings) -> list[str]:
+    return [*_leader(found), *_head_to_head(found)]
+
+
+def _tally(runs: pd.DataFrame) -> str:
+    return listed(
+        f"{name} {number}" for name, number in runs.algorithm.value_counts(sort=False).items()
+    )
+
+
+def caveats(found: Findings, reference: str | None) -> Iterator[str]:
+    runs, cells = found.comparison.runs, found.cells
+    if found.comparison.note:
+        yield found.comparison.note
+    if len(failed := runs[runs.status != "ok"]):
+        yield (
+            f"{plural(len(failed), 'run')} failed ({_tally(failed)}). They rank last in every test, "
+            f"and are counted in the tables. The commonest cause: {failed.cause.mode().iloc[0]}"
+        )
+    if len(infeasible := runs[(runs.status == "ok") & ~runs.feasible]):
+        yield (
+            f"{plural(len(infeasible), 'run')} found no feasible point with a finite value "
+            f"({_tally(infeasible)}). They rank below every feasible run."
+        )
+    beyond = (runs.tier == GOOD) & (runs.error < -1e-8 * np.maximum(1, runs.best.abs()))
+    if beyond.any():
+        yield (
+            f"{plural(beyond.sum(), 'run')} did better than the declared optimum of "
+            f"{listed(runs.function[beyond].unique())}. Check that optimum and the problem."
+        )
+    if (fewest := cells.runs.min()) != cells.runs.max():
+        yield f"The numbers of runs are unequal: from {fewest} to {cells.runs.max()}."
+    if fewest < 10 and len(found.tests):
+        yield f"With {plural(fewest, 'run')}, the tests have little power: no difference shown is not equality."
+    if 0 < found.ranking.functions < len(found.comparison.functions):
+        yield f"The ranking uses only the {plural(found.ranking.functions, 'function')} that all have results on."
+    if len(unknown := runs.algorithm[(runs.source != "") & runs.evaluations.isna()].unique()):
+        yield f"The evaluations of {listed(unknown)} are unknown, so fairness cannot be checked."
+    if len(outside := runs.algorithm[runs.source != ""].unique()):
+        yield f"Runs of {listed(outside)} were imported, and are not in the convergence or ECDF figures."
+    if reference not in (None, found.reference):
+        yield f"{reference} has no runs here, so the reference is {found.reference}."
+
+
+def methods(found: Findings, plan: Plan, versions: dict[str, str]) -> str:
+    own, runs = found.comparison, found.comparison.runs
+    fewest, most = found.cells.runs.min(), found.cells.runs.max()
+    times = (
+        plural(most, "independent run")
+        if fewest == most
+        else f"{fewest} to {most} independent runs"
+    )
+    dim = f" in {own.dim} dimensions" if own.dim else ""
+    sentences = [
+        f"We compared {listed(own.algorithms)} on {plural(len(own.functions), 'function')} of "
+        f"{own.suite_title}{dim}, with {times} per algorithm and function and a budget of {own.budget}.",
+        own.note,
+    ]
+    if len(used := found.evaluations.used.dropna()):
+        spent = listed(f"{value:,.0f} ({name})" for name, value in used.items())
+        same = f"{used.iloc[0]:,.0f}"
+        sentences.append(
+            f"A run used on average {same if used.nunique() == 1 else spent} evaluations."
+        )
+    cells = [c for c in plan.cells if c.task.suite == own.suite and c.budget_text == own.budget]
+    if cells:
+        sentences.append(
+            "A run's result is the best point that it evaluated, and no point outside the bounds was evaluated."
+        )
+        if target := cells[0].budget.target_error:
+            sentences.append(f"A run ended early once its error fell below {target:g}.")
+        if any(cell.task.constrained for cell in cells):
+            rules = dict.fromkeys(
+                f"a static penalty of {h.weight:g} times the sum of the violations"
+                if h.rule == "penalty"
+                else "a feasibility-first rule"
+                for h in (cell.handling for cell in cells)
+            )
+            sentences.append(
+                f"Constraints were handled by {' or '.join(rules)}, and the best feasible point is reported."
+            )
+    if own.zero_below:
+        sentences.append(f"Errors below {own.zero_below:g} were counted as 0.")
+    if found.tests.p.count():
+        sentences.append(
+            f"On each function, {found.reference} was compared with each other algorithm by a two-sided "
+            "Wilcoxon rank-sum test (normal approximation with tie and continuity corrections) at the "
+            f"{found.alpha:g} level, with Holm's correction over all {plural(found.tests.p.count(), 'test')}; "
+            "effect sizes are Vargha and Delaney's A12."
+        )
+    if not math.isnan(found.ranking.p):
+        test = "Friedman's test" if len(own.algorithms) > 2 else "the sign test"
+        sentences.append(
+            f"Across functions, the ranks of the mean results were compared by {test} and Nemenyi's post-hoc test."
+        )
+    if (runs.tier != GOOD).any():
+        sentences.append("Infeasible runs were ranked below feasible ones, and failed runs last.")
+    if len(outside := runs.algorithm[runs.source != ""].unique()):
+        sentences.append(f"Results of {listed(outside)} were imported from files.")
+    software = listed(f"{name} {versions[name]}" for name in ("mkoa", "numpy", "numba", "scipy"))
+    sentences.append(
+        f"Intervals are 95% percentile bootstrap intervals from {statistics.RESAMPLES:,} resamples. The software was {software}."
+    )
+    return " ".join(filter(None, sentences))

@@ -1,0 +1,270 @@
+"""The tables of a study. Each states the evaluations that its algorithms used."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from pipeline.analysis import protocols, statistics
+from pipeline.analysis.comparisons import FAILED, GOOD
+from pipeline.analysis.findings import Findings
+from pipeline.report.table import Entry, Number, Table, count
+
+_SIGNS = {statistics.BETTER: "+", statistics.SAME: "=", statistics.WORSE: "−"}
+_MOST_VARIABLES = 20
+
+
+def _used(found: Findings, algorithm: str) -> Number:
+    return count(found.evaluations.used[algorithm])
+
+
+def _table(found: Findings, name: str, title: str, caption: str, *rest: Any, **more: Any) -> Table:
+    caption = f"{caption} {found.comparison.note}".strip()
+    return Table(name, f"{title}: {found.comparison.title}", caption, *rest, **more)
+
+
+def _digits(found: Findings) -> str:
+    """CEC values span many decades; designs differ in the late digits."""
+    return ".2e" if found.comparison.suite.startswith(("cec", "classic", "opfunu")) else ".10g"
+
+
+def _statistic_row(
+    cells: pd.DataFrame, column: str, algorithms: list[str], spec: str
+) -> list[Entry]:
+    """One statistic of one function, in bold for the best of those with the most feasible runs."""
+    share = cells.good / cells.runs
+    if column.startswith("best"):
+        merit = cells["first"]
+    elif column.startswith("mean"):
+        merit = cells["rank"]
+    else:
+        larger_wins = cells.best.gt(cells.worst).any() and column in ("median", "worst")
+        merit = (-cells[column] if larger_wins else cells[column]).where(share == share.max())
+    entries: list[Entry] = []
+    for name in algorithms:
+        if name not in cells.index or not cells.good[name]:
+            ran = name in cells.index
+            entries.append(
+                "infeasible" if ran and cells.infeasible[name] else "failed" if ran else ""
+            )
+        else:
+            bold = len(cells) > 1 and merit[name] == merit.min()
+            entries.append(Number(cells[column][name], ".2e" if "std" in column else spec, bold))
+    return entries
+
+
+def _statistics(found: Findings, columns: dict[str, str], spec: str) -> tuple[list[str], list[Any]]:
+    algorithms, rows = found.comparison.algorithms, []
+    for function, group in found.cells.groupby("function", sort=False):
+        cells = group.set_index("algorithm")
+        for label, column in columns.items():
+            rows.append([function, label, *_statistic_row(cells, column, algorithms, spec)])
+        for kind in ("infeasible", "failed"):
+            if cells[kind].any():
+                rows.append(
+                    [function, f"{kind} runs", *map(count, cells[kind].reindex(algorithms))]
+                )
+    rows.append(["all", "evaluations", *(_used(found, name) for name in algorithms)])
+    return ["function", "statistic", *algorithms], rows
+
+
+def summary(found: Findings) -> Table:
+    first = "best" if found.comparison.runs.maximize.any() else "min"
+    body = _statistics(found, {first: "best", "mean": "mean", "std": "std"}, _digits(found))
+    caption = "Objective values of the feasible runs. Bold is best, judged before rounding."
+    return _table(found, "summary", "Results", caption, *body, keys=2, marks="best")
+
+
+def errors(found: Findings) -> Table:
+    columns = {name: f"{name}_error" for name in ("best", "worst", "median", "mean", "std")}
+    floor = found.comparison.zero_below
+    caption = (
+        "Distance from the optimum of the feasible runs. Bold is best, judged before rounding."
+    )
+    caption += f" Errors below {floor:g} count as 0." if floor else ""
+    body = _statistics(found, columns, ".2e")
+    return _table(found, "errors", "Errors", caption, *body, keys=2, marks="best")
+
+
+def rank_sum(found: Findings, holm: bool) -> Table:
+    others = list(found.tests.algorithm.unique())
+    p, verdict = ("p_holm", "verdict_holm") if holm else ("p", "verdict")
+    rows: list[list[Entry]] = [
+        [function, *(Number(t[p], sign=_SIGNS.get(t[verdict], "")) for t in own.to_dict("records"))]
+        for function, own in found.tests.groupby("function", sort=False)
+    ]
+    for k, kind in enumerate(_SIGNS):
+        rows.append([kind, *(count(found.counts(name, holm)[k]) for name in others)])
+    rows.append(["evaluations", *(_used(found, name) for name in others)])
+    rows.append(
+        [f"evaluations of {found.reference}", *[_used(found, found.reference)] * len(others)]
+    )
+    correction = (
+        f"with Holm's correction for {found.tests.p.count()} tests" if holm else "uncorrected"
+    )
+    caption = (
+        f"Two-sided p-values, {correction}. At the {found.alpha:g} level, {found.reference} is "
+        "better (+), not different (=) or worse (−); n/a is not applicable."
+    )
+    name, title = "ranksum_holm" if holm else "ranksum", f"Rank-sum tests of {found.reference}"
+    return _table(found, name, title, caption, ["function", *others], rows)
+
+
+def details(found: Findings) -> Table:
+    both = found.cells.merge(found.tests, "left", on=["function", "algorithm"])
+    both = both.fillna({"verdict": "reference", "verdict_holm": "reference"})
+    place = {function: n for n, function in enumerate(found.comparison.functions)}
+    rows: list[list[Entry]] = []
+    for c in sorted(both.to_dict("records"), key=lambda c: (place[c["function"]], c["rank"])):
+        kind = "" if pd.isna(c["mean_error"]) else "_error"
+        spec = ".2e" if kind else _digits(found)
+        centres = (Number(c[key], spec) for key in (f"mean{kind}", "low", "high", f"median{kind}"))
+        tests = Number(c["p"]), Number(c["p_holm"]), Number(c["a12"], ".2f")
+        head = c["function"], c["algorithm"], Number(c["rank"], ".1f"), count(c["runs"])
+        verdicts = c["verdict"], c["verdict_holm"]
+        rows.append([*head, *centres, *tests, *verdicts, _used(found, c["algorithm"])])
+    header = "function,algorithm,rank,runs,mean,95% low,95% high,median,p,p (Holm),A12"
+    header += ",verdict,verdict (Holm),evaluations"
+    caption = (
+        "Errors where the optimum is known, else objective values, with a bootstrap interval of the "
+        f"mean. A12 is the chance that a run of {found.reference} beats a run of the row's "
+        f"algorithm, and the verdicts say how {found.reference} fares against it."
+    )
+    return _table(found, "details", "Each function", caption, header.split(","), rows, keys=2)
+
+
+def ranking(found: Findings, areas: pd.Series) -> Table:
+    rows: list[list[Entry]] = []
+    bad = found.cells.groupby("algorithm")[["failed", "infeasible"]].sum()
+    for name, rank in found.ranking.ranks.iterrows():
+        tested = found.tests.p[found.tests.algorithm == name].count()
+        tallies = [" / ".join(map(str, found.counts(name, holm))) for holm in (False, True)]
+        untested = "reference" if name == found.reference else "n/a"
+        row = [name, *(Number(value, ".2f") for value in rank), _used(found, name)]
+        row += [
+            *(tallies if tested else [untested] * 2),
+            Number(areas.get(name, float("nan")), ".3f"),
+        ]
+        rows.append([*row, *map(count, bad.loc[name])])
+    header = "algorithm,mean rank,95% low,95% high,evaluations,rank-sum,rank-sum (Holm),ECDF area"
+    caption = (
+        f"Friedman mean ranks over {found.ranking.functions} functions, with bootstrap intervals. "
+        f"Rank-sum counts the functions on which {found.reference} is better / not different / "
+        "worse. The ECDF area is the mean share of targets reached; higher is better."
+    )
+    columns = [*header.split(","), "failed runs", "infeasible runs"]
+    return _table(found, "ranking", "Ranking", caption, columns, rows)
+
+
+def post_hoc(found: Findings) -> Table:
+    rows: list[list[Entry]] = [
+        [
+            *(pair.first, pair.second, Number(pair.difference, ".2f")),
+            *(Number(pair.p_nemenyi, bold=pair.separated), Number(pair.p_holm)),
+            *(_used(found, pair.first), _used(found, pair.second)),
+        ]
+        for pair in found.ranking.pairs.itertuples()
+    ]
+    header = "ahead,behind,rank difference,p (Nemenyi),p (z test; Holm),evaluations ahead,evaluations behind"
+    caption = f"Friedman p = {found.ranking.p:.2g}. Bold marks a pair that both it and Nemenyi's test separate."
+    return _table(found, "posthoc", "Post-hoc tests", caption, header.split(","), rows, keys=2)
+
+
+def designs(found: Findings) -> Table | None:
+    runs = found.comparison.runs
+    runs = runs[(runs.x != "") & (runs.tier != FAILED) & (runs.dim <= _MOST_VARIABLES)]
+    if _digits(found) == ".2e" or runs.empty:
+        return None
+    rows: list[list[Entry]] = []
+    for _, group in runs.groupby("function", sort=False):
+        for run in group.loc[group.groupby("algorithm", sort=False).order.idxmin()].itertuples():
+            value = Number(run.best, ".10g", run.order == group.order.min() and run.tier == GOOD)
+            x: list[Entry] = [Number(coordinate, ".7g") for coordinate in json.loads(run.x)]
+            state = "feasible" if run.tier == GOOD else "infeasible", Number(run.violation, ".3g")
+            x += [""] * (runs.dim.max() - len(x))
+            rows.append(
+                [run.function, run.algorithm, value, *state, *x, _used(found, run.algorithm)]
+            )
+    variables = [f"x{k + 1}" for k in range(runs.dim.max())]
+    header = ["function", "algorithm", "objective", "state", "violation", *variables, "evaluations"]
+    caption = "Each algorithm's best run, with its largest violation. runs.csv has every digit."
+    return _table(found, "designs", "Best designs", caption, header, rows, keys=2)
+
+
+def ablation(found: Findings) -> Table:
+    rows: list[list[Entry]] = [
+        [
+            *(e.strategy, e.context, *(Number(value, ".3f") for value in (e.a12, e.low, e.high))),
+            *(e.verdict, e.having, e.lacking, _used(found, e.having), _used(found, e.lacking)),
+        ]
+        for e in found.effects.itertuples()
+    ]
+    header = "strategy,context,A12,95% low,95% high,verdict,with,without,evaluations with,evaluations without"
+    caption = (
+        "A12 is the chance that a run with the strategy beats a run without it, averaged over the "
+        "functions; 0.5 is no effect. The intervals resample the runs and are not corrected."
+    )
+    return _table(
+        found, "ablation", "Effect of each strategy", caption, header.split(","), rows, keys=2
+    )
+
+
+def of_comparison(found: Findings, areas: pd.Series) -> Iterator[Table]:
+    yield ranking(found, areas)
+    if len(found.effects):
+        yield ablation(found)
+    yield summary(found)
+    if found.cells.mean_error.notna().any():
+        yield errors(found)
+    if best := designs(found):
+        yield best
+    if len(found.tests):
+        yield from (rank_sum(found, holm) for holm in (False, True))
+    if found.ranking.pairs.p_nemenyi.notna().any():
+        yield post_hoc(found)
+    yield details(found)
+
+
+def centre_bias(audit: pd.DataFrame, centred: Findings) -> Table:
+    rows: list[list[Entry]] = [
+        [
+            *(name, Number(a.ratio, ".3g", a.biased)),
+            "not applicable" if pd.isna(a.ratio) else "biased" if a.biased else "not flagged",
+            *(count(a.functions), count(centred.evaluations.used.get(name, float("nan")))),
+        ]
+        for name, a in audit.sort_values("ratio", ascending=False).iterrows()
+    ]
+    own = centred.comparison
+    caption = (
+        "The geometric mean, over the functions, of the mean error with the optimum moved by 10% of "
+        f"the range over that with it at the centre; both are floored at {protocols.FLOOR:g}. A "
+        f"ratio above {protocols.BIASED_ABOVE:g} is flagged."
+    )
+    header = ["algorithm", "ratio", "verdict", "functions", "evaluations"]
+    return Table("centre_bias", f"Centre bias: D = {own.dim}, {own.budget}", caption, header, rows)
+
+
+def score(scores: pd.DataFrame, parts: Sequence[Findings]) -> Table:
+    rows: list[list[Entry]] = [
+        [
+            *(name, Number(s.score, ".2f"), Number(s.se), Number(s.sr, ".2f")),
+            *(count(part.evaluations.used.get(name, float("nan"))) for part in parts),
+        ]
+        for name, s in scores.iterrows()
+    ]
+    caption = (
+        "50 SEmin/SE + 50 SRmin/SR, with mean errors (SE) and ranks (SR) weighted by dimension."
+    )
+    if len(parts) < 4 or any(len(part.comparison.functions) < 29 for part in parts):
+        caption += (
+            " This study lacks dimensions or functions, so it is not the competition's score."
+        )
+    header = [
+        "algorithm",
+        "score",
+        "SE",
+        "SR",
+        *(f"evaluations, D = {p.comparison.dim}" for p in parts),
+    ]
+    return Table("score", "CEC2017 score", caption, header, rows)

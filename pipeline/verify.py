@@ -1,0 +1,96 @@
+"""Computes runs of a finished study again, and compares every bit with its `runs.csv`."""
+
+import csv
+import random
+from collections import defaultdict
+from itertools import chain, zip_longest
+from pathlib import Path
+
+from mkoa import limits
+from pipeline import environment, manifest, store
+from pipeline.cells import Run, runs_of
+from pipeline.errors import UserError, checking
+from pipeline.plan import make_plan
+from pipeline.results import result_digest
+from pipeline.study import compute
+
+_PLACE = ("algorithm", "suite", "function", "dim", "budget", "seed")
+_SHOWN = 10
+
+
+def _place(run: Run) -> tuple[str, ...]:
+    (cell, number), task = run, run[0].task
+    return (
+        cell.label,
+        task.suite,
+        task.function,
+        str(task.dim),
+        cell.budget_text,
+        str(cell.seed(number)),
+    )
+
+
+def _sample(runs: list[Run], size: int) -> list[Run]:
+    """A new draw each time, which takes the algorithms in turn."""
+    by_algorithm = defaultdict(list)
+    for run in random.sample(runs, len(runs)):
+        by_algorithm[run[0].label].append(run)
+    return list(filter(None, chain(*zip_longest(*by_algorithm.values()))))[:size]
+
+
+def _differences(then: dict[str, dict[str, str]], now: dict[str, dict[str, str]]) -> list[str]:
+    return [
+        f"{name}: was {then[group].get(name)}, is {now[group].get(name)}"
+        for group in now
+        for name in then[group] | now[group]
+        if then[group].get(name) != now[group].get(name)
+    ]
+
+
+def verify(path: Path, sample: int | None, overrides: list[str]) -> int:
+    if sample is not None:
+        with checking():
+            limits.count("--sample", sample, limits.TOTAL_RUNS)
+    saved = manifest.read(path)
+    plan = make_plan(manifest.jobs(saved, overrides), saved["arguments"])
+    table = (path if path.is_dir() else path.parent) / "runs.csv"
+    csv.field_size_limit(limits.IMPORTED_BYTES)
+    with table.open(encoding="utf-8", newline="") as file:
+        rows = {
+            tuple(map(row.get, _PLACE)): row
+            for row in csv.DictReader(file)
+            if not row.get("source")
+        }
+    runs = [
+        run for run in runs_of(plan.cells) if rows.get(_place(run), {}).get("status", "ok") == "ok"
+    ]
+    if not runs:
+        raise UserError(f"{table} has no finished runs of this study to verify")
+    chosen, mismatches = runs if sample is None else _sample(runs, sample), []
+    for cell, outcome in compute(plan, chosen):
+        record, row = store.decode(outcome.line), rows.get(_place((cell, outcome.run)), {})
+        if record["status"] == "ok":
+            numbers = {"best": record["best"], "error": cell.task.error(record["best"])}
+            texts = {k: "" if v != v else repr(v) for k, v in numbers.items()}
+            if (texts | {"digest": result_digest(record)}).items() <= row.items():
+                continue
+        name = f"{cell.label} on {cell.task.function}, run {outcome.run}"
+        mismatches.append(
+            f"{name}: was {row.get('best')}, is {record.get('best', record.get('cause'))}"
+        )
+    if not mismatches:
+        print(
+            f"Every bit matches in {len(chosen):,} of the study's {len(runs):,} finished runs, computed again."
+        )
+        return 0
+    print(
+        f"{len(mismatches):,} of {len(chosen):,} runs differ in value, point or curve:",
+        *mismatches[:_SHOWN],
+        sep="\n  ",
+    )
+    now = environment.describe() | {"code": manifest.fingerprints(plan)}
+    unexplained = ["nothing: runs.csv was edited, or the code draws on something besides its seed"]
+    print(
+        "What differs in the environment:", *(_differences(saved, now) or unexplained), sep="\n  "
+    )
+    return 1
