@@ -56,7 +56,9 @@ def _swap(draft: Path, folder: Path, old: list[str], new: list[str]) -> None:
         (draft / name).replace(folder / name)
 
 
-def publish(folder: Path, inputs: str, build: Callable[[Path], Any]) -> tuple[Any, list[str]]:
+def publish(
+    folder: Path, inputs: str | None, build: Callable[[Path], Any]
+) -> tuple[Any, list[str]]:
     """Let `build` fill a draft folder, unless `folder` is intact and came from the same `inputs`.
 
     Returns what `build` returned, which must be plain data, and the names of the files.
@@ -64,9 +66,13 @@ def publish(folder: Path, inputs: str, build: Callable[[Path], Any]) -> tuple[An
     folder.mkdir(parents=True, exist_ok=True)
     with FileLock(folder / ".lock"):
         old, draft = _contents(folder), folder / ".draft"
-        if old.get("inputs") == inputs and all(
-            (folder / name).is_file() and _hash(folder / name) == sha
-            for name, sha in old["files"].items()
+        if (
+            inputs
+            and old.get("inputs") == inputs
+            and all(
+                (folder / name).is_file() and _hash(folder / name) == sha
+                for name, sha in old["files"].items()
+            )
         ):
             return old["result"], list(old["files"])
         shutil.rmtree(draft, ignore_errors=True)

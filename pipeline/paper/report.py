@@ -1,0 +1,201 @@
+"""The final stage: every published cell beside ours, with a verdict."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mkoa.problems import get_suite
+from pipeline.analysis.comparisons import split
+from pipeline.analysis.findings import Findings, analyse
+from pipeline.errors import UserError
+from pipeline.imports.files import Hints
+from pipeline.imports.tables import read_table
+from pipeline.paper import verdicts
+from pipeline.paper.figures import illustrations
+from pipeline.publish import publish
+from pipeline.report import files, latex, tables
+from pipeline.report.table import Entry, Number, Table, as_markdown, count, write_workbook
+from pipeline.results import as_frame
+
+# The study, by its folder, that makes each table of the paper.
+STUDIES = {
+    **dict.fromkeys("24", "cec2017"),
+    **dict.fromkeys("35", "cec2019_paper"),
+    "6": "ablation",
+    **dict.fromkeys("789", "engineering"),
+    "A1": "appendix",
+}
+_OTHERS = ("equal_budget", "ablation_factorial")
+_KEYS = ["table", "function", "algorithm"]
+Studies = dict[str, list[Findings]]
+
+
+def _read(folder: Path) -> list[Findings]:
+    if not (folder / "runs.csv").is_file():
+        raise UserError(f"{folder / 'runs.csv'} is missing; run `dvc repro` to make every study")
+    runs = as_frame(read_table(folder / "runs.csv", Hints()))
+    return [analyse(comparison, "mkoa", verdicts.ALPHA) for comparison in split(runs)]
+
+
+def _beside(published: pd.DataFrame, studies: Studies, part: str) -> pd.DataFrame:
+    """Published rows with our `cells` or `tests`, and with our evaluations."""
+    ours = []
+    for table in published.table.unique():
+        found = studies[STUDIES[table]][0]
+        rows = getattr(found, part)
+        ours.append(
+            rows.assign(table=table, evaluations=rows.algorithm.map(found.evaluations.used))
+        )
+    renamed = (
+        pd.concat(ours)
+        .drop(columns="runs", errors="ignore")
+        .rename(columns={"good": "runs", "verdict": "direction"})
+    )
+    return published.merge(renamed, "left", on=_KEYS, suffixes=("", "_ours"))
+
+
+def _note(table: str) -> str:
+    return get_suite("cec2019_paper").note if table in ("3", "5", "6", "A1") else ""
+
+
+def _cell_tables(cells: pd.DataFrame) -> Iterator[Table]:
+    header = "function,algorithm,paper min,our min,paper mean,our mean,paper std,our std,p (Holm),verdict,our evaluations"
+    for table, own in cells.groupby("table", sort=False):
+        spec = ".10g" if STUDIES[table] == "engineering" else ".2e"
+        rows: list[list[Entry]] = [
+            [
+                *(c["function"], c["algorithm"]),
+                *(Number(c[key], spec) for key in ("min", "best", "mean", "mean_ours")),
+                *(Number(c[key]) for key in ("std", "std_ours", "p_holm")),
+                *(c["verdict"], count(c["evaluations"])),
+            ]
+            for c in own.to_dict("records")
+        ]
+        caption = (
+            "The verdict is on the mean: Welch's test of the gap beyond the paper's rounding, with "
+            f"Holm's correction over all {cells.p_holm.count()} cells tested. {_note(table)}"
+        )
+        yield Table(f"table{table}", f"Table {table}", caption, header.split(","), rows, keys=2)
+
+
+def _test_tables(tests: pd.DataFrame) -> Iterator[Table]:
+    header = ["function", "algorithm", "paper p", "our p", "mkoa is", "verdict", "our evaluations"]
+    for table, own in tests.fillna({"direction": ""}).groupby("table"):
+        rows: list[list[Entry]] = [
+            [
+                t.function,
+                t.algorithm,
+                Number(t.p),
+                Number(t.p_ours),
+                t.direction,
+                t.verdict,
+                count(t.evaluations),
+            ]
+            for t in own.itertuples()
+        ]
+        caption = f"Two p-values agree if both or neither are below 0.05. The paper gives no direction. {_note(table)}"
+        yield Table(f"table{table}", f"Table {table}", caption, header, rows, keys=2)
+
+
+def _overview(judged: pd.DataFrame) -> Table:
+    tally = pd.crosstab(judged.table, judged.verdict)
+    kinds = [
+        kind
+        for kind in (*verdicts.VERDICTS[:3], "differs", *verdicts.VERDICTS[3:])
+        if kind in tally
+    ]
+    rows: list[list[Entry]] = [
+        [table, STUDIES[table], count(own.sum()), *map(count, own[kinds])]
+        for table, own in tally.iterrows()
+    ]
+    caption = "A cell is one algorithm on one function. The tables below give the evaluations."
+    return Table(
+        "overview", "Verdicts by table", caption, ["table", "study", "cells", *kinds], rows, keys=2
+    )
+
+
+def _fidelity(cells: pd.DataFrame, main: Findings) -> Table:
+    rows: list[list[Entry]] = [
+        [
+            name,
+            count(f.functions),
+            count(f.within),
+            Number(f.ratio, ".2f"),
+            count(main.evaluations.used[name]),
+        ]
+        for name, f in verdicts.fidelity(cells).iterrows()
+    ]
+    header = ["algorithm", "functions", "within a factor 3", "geometric mean ratio", "evaluations"]
+    return Table(
+        "fidelity", "Table 2 by algorithm", "Our mean error over the published one.", header, rows
+    )
+
+
+def _headline(found: Findings) -> str:
+    if not {"mkoa", "koa"} <= set(found.comparison.algorithms):
+        return f"{found.comparison.title}: MKOA and KOA were not both run."
+    (better, same, worse), used = found.counts("koa", holm=False), found.evaluations.used
+    return (
+        f"{found.comparison.title}: MKOA ({used['mkoa']:,.0f} evaluations) is better than KOA "
+        f"({used['koa']:,.0f}) on {better} functions, not different on {same} and worse on {worse}; "
+        f"with Holm's correction, {' / '.join(map(str, found.counts('koa', holm=True)))}."
+    )
+
+
+def _build(folder: Path, studies: Studies) -> list[str]:
+    cells = verdicts.judge_means(_beside(verdicts.published_cells(), studies, "cells"))
+    tests = verdicts.judge_p_values(_beside(verdicts.published_p_values(), studies, "tests"))
+    judged = pd.concat([cells, tests])
+    duel = [studies[name][0] for name in ("cec2017", "equal_budget")]
+    effects = [
+        replace(tables.ablation(found), name=f"ablation_{found.comparison.name}")
+        for found in studies["ablation_factorial"]
+        if len(found.effects)
+    ]
+    papers = sorted([*_cell_tables(cells), *_test_tables(tests)], key=lambda table: table.name)
+    everything = [_overview(judged), _fidelity(cells, duel[0]), *effects, *papers]
+    lead, pictures = [_headline(found) for found in duel], illustrations()
+    files.write_tables(folder / "tables", everything)
+    files.write(folder / "tables" / "all.tex", latex.document(table.name for table in everything))
+    write_workbook(
+        folder / "tables.xlsx", {t.name.replace("_cec2019_paper", ""): t for t in everything}
+    )
+    files.write_pictures(folder / "figures", pictures)
+    columns = [
+        *_KEYS,
+        "min",
+        "best",
+        "mean",
+        "mean_ours",
+        "std",
+        "std_ours",
+        "p",
+        "p_ours",
+        "verdict",
+    ]
+    files.write(
+        folder / "reproduction.csv",
+        judged[columns].rename(columns={"best": "min_ours"}).to_csv(index=False),
+    )
+    metrics: dict[str, Any] = {
+        "agrees": (judged.verdict == verdicts.AGREES).groupby(judged.table).mean().to_dict()
+    }
+    for name, found in zip(("equal_iterations", "equal_evaluations"), duel, strict=True):
+        metrics[f"mkoa_against_koa_{name}"] = dict(
+            zip(("better", "same", "worse"), found.counts("koa", False), strict=True)
+        )
+    files.write(folder / "metrics.json", json.dumps(metrics, indent=1) + "\n")
+    page = {"lead": lead, "tables": everything, "pictures": pictures, "command": "dvc repro"}
+    files.write_page(folder, title="The MKOA paper, reproduced", **page)
+    return [as_markdown(everything[0]), *lead]
+
+
+def write_reproduction(results: Path) -> int:
+    studies = {name: _read(results / name) for name in dict.fromkeys([*STUDIES.values(), *_OTHERS])}
+    said, _ = publish(results / "reproduction", None, lambda folder: _build(folder, studies))
+    print(*said, f"Report  {results / 'reproduction' / 'report.html'}", sep="\n")
+    return 0
