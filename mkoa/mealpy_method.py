@@ -18,7 +18,7 @@ MOST_EPOCHS = 100_000  # mealpy's own limit.
 
 
 @cache
-def _optimizer(name: str) -> Any:
+def optimizer_class(name: str) -> Any:
     try:
         import mealpy
     except ImportError:
@@ -42,7 +42,7 @@ class Mealpy(Method):
     """One epoch is one iteration. Under an evaluation budget, epochs = evaluations / population."""
 
     def __init__(self, name: str) -> None:
-        self.name, self._class = name, _optimizer(name)
+        self.name, self._class = name, optimizer_class(name)
 
     def accepted(self) -> list[str]:
         own = inspect.signature(self._class).parameters

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import count
 from types import FrameType
 from typing import Any, NoReturn
 
@@ -16,6 +17,7 @@ from mkoa.core.evaluator import evaluate_for_python, next_iteration_for_python
 from mkoa.run import Run
 
 _PATIENCE = 10  # How often an algorithm may ignore the end of its budget.
+_FARTHEST_EXIT = 200  # Lines.
 _blas = cache(ThreadpoolController)
 
 
@@ -91,16 +93,23 @@ class Objective:
     def _refuse(self) -> NoReturn:
         self._refusals += 1
         if self._refusals > _PATIENCE:
-            # A bare `except:` in a loop swallows anything. So raise again at the next line that
-            # the algorithm runs, which lies inside that handler and beyond the reach of its `try`.
-            frame: FrameType | None = sys._getframe(2)
-            while frame is not None and frame.f_code is not Objective.drive.__code__:
-                frame.f_trace, frame = _raise_at_next_line, frame.f_back
-            sys.settrace(lambda *_: None)
+            _break_out(after_lines=self._refusals % _FARTHEST_EXIT)
         raise BudgetSpent
 
 
-def _raise_at_next_line(frame: FrameType, event: str, argument: Any) -> Any:
-    if event == "line":
-        raise BudgetSpent
-    return _raise_at_next_line
+def _break_out(after_lines: int) -> None:
+    """Raise again, some lines later, in an algorithm whose bare `except:` swallows anything.
+
+    Each refusal tries another distance, until one hits a line that no `try` covers.
+    """
+    lines = count()
+
+    def trace(frame: FrameType, event: str, argument: Any) -> Any:
+        if event == "line" and next(lines) >= after_lines:
+            raise BudgetSpent
+        return trace
+
+    frame: FrameType | None = sys._getframe(3)
+    while frame is not None and frame.f_code is not Objective.drive.__code__:
+        frame.f_trace, frame = trace, frame.f_back
+    sys.settrace(lambda *_: None)

@@ -8,7 +8,7 @@ from typing import Any
 
 from pipeline.cells import Cell, Run
 from pipeline.cluster import Lost, Workers
-from pipeline.worker import Outcome, outcome
+from pipeline.worker import Outcome, failure
 
 BATCH_SECONDS = 0.25  # Long enough to hide Ray's millisecond, short enough to lose little.
 LARGEST_BATCH = 200
@@ -85,7 +85,7 @@ class Scheduler:
             if self._deaths[cell.key(runs[0])] >= ATTEMPTS:
                 hung = " or hung past the time limit" if cell.time_limit else ""
                 cause = f"its process crashed{hung} {ATTEMPTS} times"
-                return [outcome(cell, runs[0], {"status": "crashed", "cause": cause}, 0.0, cause)]
+                return [failure(cell, runs[0], "crashed", cause)]
         self._queue.extendleft((cell, run) for run in reversed(runs))
         return []
 
@@ -98,8 +98,7 @@ class Scheduler:
                 cell, runs = self._next_batch(cores)
                 if self._health[cell.label].hopeless():
                     cause = f"not run: the first runs of {cell.label} all failed alike"
-                    fields = {"status": "skipped", "cause": cause}
-                    yield from ((cell, outcome(cell, run, fields, 0.0, cause)) for run in runs)
+                    yield from ((cell, failure(cell, run, "skipped", cause)) for run in runs)
                 else:
                     flying[workers.submit(cell, runs)] = cell, runs
             for handle, answer in workers.finished(list(flying)) if flying else ():

@@ -34,6 +34,10 @@ def outcome(cell: Cell, run: int, fields: Record, seconds: float, fault: str = "
     return Outcome(run, encode(cell.key(run), record), seconds, fault)
 
 
+def failure(cell: Cell, run: int, status: str, cause: str, seconds: float = 0.0) -> Outcome:
+    return outcome(cell, run, {"status": status, "cause": cause}, seconds, cause)
+
+
 def _expire(*_: Any) -> None:
     raise TimeoutError
 
@@ -82,13 +86,12 @@ def _compute(cell: Cell, run: int, node: str) -> Outcome:
         if limit and seconds > limit:
             raise TimeoutError
         if result.evaluations == 0:
-            raise RuntimeError("the algorithm returned without evaluating any point")
+            return failure(cell, run, "error", "the algorithm evaluated no point", seconds)
         return outcome(cell, run, _fields(result) | {"node": node}, seconds)
     except BaseException as error:  # Users' code may even call sys.exit.
         seconds = time.perf_counter() - start
         if limit and seconds > limit:
-            cause = f"passed the time limit of {limit:g} s"
-            return outcome(cell, run, {"status": "timeout", "cause": cause}, seconds, cause)
+            return failure(cell, run, "timeout", f"passed the time limit of {limit:g} s", seconds)
         place = traceback.extract_tb(error.__traceback__)[-1]
         cause = f"{type(error).__name__}: {error}"[:500]
         fields = {"status": "error", "cause": cause, "traceback": own_traceback(error)}

@@ -73,7 +73,7 @@ def _renumber(rows: list[Row], hints: Hints) -> list[Row]:
 def _task(tasks: list[Task], suite: str, function: str, dim: int | None) -> Task:
     own = [task for task in tasks if task.suite == suite]
     if suite in SUITES:
-        name = function_name(get_suite(suite), _number(function) or function)
+        name = function_name(get_suite(suite), function.replace(" ", ""))
         if dim is None and len(dims := {task.asked_dim for task in own}) > 1:
             raise ValueError("no dim is given; add that column, or set imports.dim")
         if dim is None and not own and get_suite(suite).dims:

@@ -18,6 +18,7 @@ from pipeline.paper import verdicts
 from pipeline.paper.figures import illustrations
 from pipeline.publish import publish
 from pipeline.report import files, latex, tables
+from pipeline.report.narrative import plural
 from pipeline.report.table import Entry, Number, Table, as_markdown, count, write_workbook
 from pipeline.results import as_frame
 
@@ -141,7 +142,7 @@ def _headline(found: Findings) -> str:
     (better, same, worse), used = found.counts("koa", holm=False), found.evaluations.used
     return (
         f"{found.comparison.title}: MKOA ({used['mkoa']:,.0f} evaluations) is better than KOA "
-        f"({used['koa']:,.0f}) on {better} functions, not different on {same} and worse on {worse}; "
+        f"({used['koa']:,.0f}) on {plural(better, 'function')}, not different on {same} and worse on {worse}; "
         f"with Holm's correction, {' / '.join(map(str, found.counts('koa', holm=True)))}."
     )
 

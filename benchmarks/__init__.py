@@ -1,0 +1,1 @@
+"""Speed, memory and fidelity, each measured beside its peer in the same run."""

@@ -1,0 +1,41 @@
+"""python -m benchmarks [NAME ...] prints a Markdown table for each benchmark named."""
+
+import sys
+
+from benchmarks import fidelity, library, studies
+from pipeline.environment import describe
+
+DEFAULT = {
+    "evaluation": library.evaluation,
+    "swarms": library.swarms,
+    "adaptive_de": library.adaptive_de,
+    "python_function": library.python_function,
+    "overhead": library.overhead,
+    "growth": library.growth,
+    "main_study": studies.main_study,
+    "start": studies.start,
+}
+ON_REQUEST = {
+    "two_workers": studies.two_workers,
+    "many_runs": studies.many_runs,
+    "many_runs_tracked": studies.many_runs_tracked,
+    "driver": studies.driver,
+    "jso": fidelity.jso,
+}
+
+
+def main(names: list[str]) -> int:
+    known = DEFAULT | ON_REQUEST
+    if not known.keys() >= set(names):
+        print(f"usage: python -m benchmarks [{' '.join(known)}]", file=sys.stderr)
+        return 2
+    print(", ".join(f"{key} {value}" for key, value in describe()["machine"].items()))
+    print("\n| Work | Ours | Peer | Result | Target | Met |\n|---|---|---|---|---|---|")
+    for name in names or DEFAULT:
+        for row in known[name]():
+            met = {None: "", True: "yes", False: "NO"}[row.met]
+            print("|", " | ".join([*row[:-1], met]), "|", flush=True)
+    return 0
+
+
+sys.exit(main(sys.argv[1:]))
