@@ -9,7 +9,7 @@ from scipy.optimize import differential_evolution
 from benchmarks.measure import Row, Rows, at_most, duration, faster, timed
 from mkoa import Problem, get_problem, minimize
 from mkoa.mealpy_method import optimizer_class
-from mkoa.problems import get_suite
+from mkoa.problems.opfunu import CLASSES
 
 NUMBERS = [1, *range(3, 31)]
 BOX = [(-100.0, 100.0)] * 30
@@ -44,8 +44,7 @@ def mealpy_run(algorithm: str, index: int, iterations: int) -> tuple[float, int]
     """Seconds and evaluations of mealpy on opfunu's function `index`, which counts from 1 to 29."""
     from mealpy import FloatVar
 
-    function = get_suite("opfunu").build(f"F{index}2017", 30)._fun.__self__  # type: ignore[attr-defined]
-    function.n_fe = 0
+    function = CLASSES[f"F{index}2017"](ndim=30)
     problem = {
         "obj_func": function.evaluate,
         "bounds": FloatVar(*np.transpose(BOX)),
@@ -91,7 +90,12 @@ def adaptive_de() -> Rows:
 def python_function() -> Rows:
     """Both sides run DE/rand/1/bin with 30 members on the same Python callable."""
     ours = peer = 0.0
-    settings = {"strategy": "rand1bin", "popsize": 1, "mutation": 0.5, "recombination": 0.9}
+    settings: dict[str, Any] = {
+        "strategy": "rand1bin",
+        "popsize": 1,
+        "mutation": 0.5,
+        "recombination": 0.9,
+    }
     settings |= {"maxiter": 499, "tol": 0, "polish": False, "updating": "deferred", "rng": 1}
     minimize(sum, BOX, method="de", maxfev=1)
     for problem in _problems():

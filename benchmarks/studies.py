@@ -1,13 +1,12 @@
 """Whole commands, each in a new folder."""
 
 import os
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import chdir, contextmanager, suppress
+from contextlib import chdir, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -156,7 +155,7 @@ def _absorbed(tracked: bool) -> tuple[float, float]:
     with new_folder():
         plan = make_plan(configs.compose(study), [])
         tracker = Tracker(plan.settings)
-        with tracker if tracked else suppress(), Store(plan.settings.store) as store:
+        with tracker if tracked else nullcontext(), Store(plan.settings.store) as store:
             with cluster.workers(None, 2, False) as workers:
                 begun = time.process_time()
                 for cell, outcome in execute.Scheduler(list(runs_of(plan.cells))).outcomes(workers):

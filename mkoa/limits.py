@@ -2,7 +2,7 @@
 
 import math
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 DIMENSION = 100_000
 POPULATION = 100_000
@@ -18,7 +18,7 @@ def count(name: str, value: Any, most: int, least: int = 1) -> int:
     message = f"{name} must be a whole number from {least} to {most:,}, not {value!r}"
     if isinstance(value, bool) or not isinstance(value, Integral | float):
         raise TypeError(message)
-    if not least <= value <= most or value != int(value):
+    if not least <= cast(float, value) <= most or value != int(value):
         raise ValueError(message)
     return int(value)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from mkoa import limits
 from mkoa.methods import get_method
-from mkoa.problems.problem import Problem
+from mkoa.problems.problem import Problem, beats_optimum, error_of
 from mkoa.run import Budget, Handling, Result, Run
 
 if TYPE_CHECKING:
@@ -69,7 +69,8 @@ def minimize(
     result, run = algorithm.solve(task, parameters, budget, rng, handling, on_iteration=watcher)
 
     message = _message(result, run)
-    suspicious = result.feasible and task.beats_optimum(result.value)
+    error = error_of(result.value, task.optimum, task.maximize)
+    suspicious = bool(result.feasible and beats_optimum(result.value, error))
     if suspicious:
         doubt = f"{result.value!r} is better than the declared optimum {task.optimum!r}."
         warnings.warn(f"{doubt} Check the optimum and the problem.", stacklevel=2)
@@ -148,7 +149,10 @@ def _message(result: Result, run: Run) -> str:
     if not result.feasible and not math.isfinite(result.value):
         return "No finite value was found: the objective gave NaN or infinity."
     if not result.feasible:
-        return f"No feasible point was found: the best still violates a constraint by {result.violation:.3g}."
+        return (
+            "No feasible point was found: the best still violates a constraint by"
+            f" {result.violation:.3g}."
+        )
     if run.interrupted:
         return "The callback stopped the run."
     if run.state["stopped"]:

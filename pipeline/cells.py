@@ -11,7 +11,7 @@ from typing import Any
 from mkoa.core.fingerprint import digest, fingerprint
 from mkoa.methods import Function, Method, get_method
 from mkoa.problems import SUITES, get_problem, get_suite
-from mkoa.problems.problem import Problem
+from mkoa.problems.problem import Problem, error_of
 from mkoa.run import Budget, Handling
 from pipeline.scripts import Script, loaded
 
@@ -75,9 +75,7 @@ class Task:
         return digest(fingerprint(f"mkoa.problems.{self.suite}"), data, *versions)
 
     def error(self, value: Any) -> Any:
-        """How far `value` falls short of the optimum; NaN if that is unknown."""
-        optimum = float("nan") if self.optimum is None else self.optimum
-        return optimum - value if self.maximize else value - optimum
+        return error_of(value, self.optimum, self.maximize)
 
 
 @dataclass

@@ -131,6 +131,7 @@ COMMANDS = {"check": _check, "verify": _verify, "rerun": _rerun, "reproduction":
 def main(arguments: Sequence[str]) -> int:
     """Exit codes: 0 done, 1 a run or check failed, 2 bad input or environment, 128 + a signal."""
     signal.signal(signal.SIGTERM, _terminate)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs inherit "ignore".
     resume = "Finished runs are stored; the same command goes on from there."
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

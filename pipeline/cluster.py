@@ -69,7 +69,7 @@ def _task() -> Callable[..., Any]:
         except ImportError as error:
             differences = [f"it cannot import the package ({error})"]
         node = ray.get_runtime_context().get_node_id()
-        answer = "; ".join(differences) or compute(*pickle.loads(batch), node)
+        answer = "; ".join(differences) or compute(node, *pickle.loads(batch))
         return (
             f"a worker on {socket.gethostname()}: {answer}" if isinstance(answer, str) else answer
         )
@@ -180,7 +180,11 @@ def _start(stack: ExitStack, num_cpus: int | None, options: dict[str, Any]) -> A
         import ray
 
         stack.callback(ray.shutdown)
-        local = {"num_gpus": 0, "include_dashboard": False, "object_store_memory": 2**28}
+        local: dict[str, Any] = {
+            "num_gpus": 0,
+            "include_dashboard": False,
+            "object_store_memory": 2**28,
+        }
         ray.init("local", num_cpus=num_cpus, _temp_dir=str(folder), **local, **options)
     return ray
 

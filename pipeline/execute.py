@@ -70,12 +70,12 @@ class Scheduler:
 
     def _note(self, cell: Cell, result: Outcome) -> None:
         health = self._health[cell.label]
-        self._cost[cell.name] = max(result.seconds, 0.9 * self._cost.get(cell.name, 0.0), 1e-6)
         if result.fault:
             health.faults[result.fault] += 1
             health.failed_on.add(_problem(cell))
         else:
             health.succeeded = True
+            self._cost[cell.name] = max(result.seconds, 0.9 * self._cost.get(cell.name, 0.0), 1e-6)
 
     def _recover(self, cell: Cell, runs: list[int], lost: Lost) -> list[Outcome]:
         """Queue the runs again, singly so that a culprit shows; give up one that keeps dying."""

@@ -1,4 +1,4 @@
-"""From jobs to a checked list of cells. Every mistake in a config is found here, before any work."""
+"""From jobs to a checked list of cells. A mistake in a config is found here, before any work."""
 
 import json
 from collections import defaultdict

@@ -59,7 +59,7 @@ def _gather(module: str, file: Path, root: Path, sources: dict[str, tuple[str, s
         package = module if file.name == "__init__.py" else module.rpartition(".")[0]
         used = list(imports(text, package))
     except (SyntaxError, ValueError) as error:
-        line = f", line {error.lineno}" if getattr(error, "lineno", None) else ""  # type: ignore[attr-defined]
+        line = f", line {error.lineno}" if isinstance(error, SyntaxError) else ""
         raise UserError(
             f"{file}{line} is not valid Python: {getattr(error, 'msg', error)}"
         ) from None

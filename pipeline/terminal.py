@@ -96,12 +96,14 @@ def show_tracking(tracker: Tracker, uri: str) -> None:
         print(f"MLflow  mlflow ui{option}")
     if tracker.experiment_id is not None:
         print(
-            f"Link    {server}/#/experiments/{tracker.experiment_id}/runs?workflowType=machine_learning"
+            "Link   "
+            f" {server}/#/experiments/{tracker.experiment_id}/runs?workflowType=machine_learning"
         )
     if (left := tracker.offered - tracker.logged) > 0:
         print(
-            f"Warning: {left:,} of {tracker.offered:,} runs (the summary included) are unlogged, or not "
-            f"confirmed, at {redact(uri)}: {tracker.trouble[:300] or 'the logging process ended'}\n"
-            "All results are stored. Repeat the command when MLflow works, and it logs what is missing.",
+            f"Warning: {left:,} of {tracker.offered:,} runs (the summary included) are unlogged, or"
+            f" not confirmed, at {redact(uri)}:"
+            f" {tracker.trouble[:300] or 'the logging process ended'}\nAll results are stored."
+            " Repeat the command when MLflow works, and it logs what is missing.",
             file=sys.stderr,
         )

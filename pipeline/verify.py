@@ -80,7 +80,8 @@ def verify(path: Path, sample: int | None, overrides: list[str]) -> int:
         )
     if not mismatches:
         print(
-            f"Every bit matches in {len(chosen):,} of the study's {len(runs):,} finished runs, computed again."
+            f"Every bit matches in {len(chosen):,} of the study's {len(runs):,} finished runs,"
+            " computed again."
         )
         return 0
     print(

@@ -98,7 +98,7 @@ def _compute(cell: Cell, run: int, node: str) -> Outcome:
         return outcome(cell, run, fields, seconds, f"{type(error)} {place.filename} {place.lineno}")
 
 
-def compute(cell: Cell, runs: list[int], node: str) -> list[Outcome] | str:
+def compute(node: str, cell: Cell, runs: list[int]) -> list[Outcome] | str:
     """The runs' outcomes, or how this worker's code differs from the driver's."""
     if cell.code not in _verified:
         try:

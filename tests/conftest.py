@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -72,7 +73,7 @@ class Folder:
         return self.finish(self.start(*arguments, **options), expect)
 
     def runs(self, output):
-        return pd.read_csv(self.path / output / "runs.csv", float_precision="round_trip")
+        return pd.read_csv(self.path / output / "runs.csv")
 
     def digests(self, output):
         runs = self.runs(output)
@@ -103,8 +104,6 @@ def folder(tmp_path):
 
 @pytest.fixture(scope="session")
 def browser():
-    import shutil
-
     from playwright.sync_api import sync_playwright
 
     program = next(

@@ -7,7 +7,8 @@ import sys
 from pipeline.cluster import local_environment, private_folder
 
 with private_folder() as folder:
-    variables = local_environment(folder)
+    (folder / "ray").mkdir()
+    variables = local_environment(folder) | {"RAY_TMPDIR": str(folder)}
     os.environ |= variables
     from ray.cluster_utils import Cluster
 

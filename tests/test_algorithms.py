@@ -89,10 +89,27 @@ def test_every_optimiser_beats_random_search(method, options):
 
 @pytest.mark.parametrize(
     ("method", "evaluations"),
-    {"koa": 330, "koa1": 330, "koa2": 630, "koa3": 340, "koa4": 330, "mkoa": 640, "gwo": 300, "woa": 300,
-     "dbo": 330, "ssa": 530, "gto": 930, "vppso": 315, "de": 330, "jade": 330, "shade": 330,
-     "sogwo": 300, "ejaya": 300, "random": 300}.items(),
-)  # fmt: skip
+    {
+        "koa": 330,
+        "koa1": 330,
+        "koa2": 630,
+        "koa3": 340,
+        "koa4": 330,
+        "mkoa": 640,
+        "gwo": 300,
+        "woa": 300,
+        "dbo": 330,
+        "ssa": 530,
+        "gto": 930,
+        "vppso": 315,
+        "de": 330,
+        "jade": 330,
+        "shade": 330,
+        "sogwo": 300,
+        "ejaya": 300,
+        "random": 300,
+    }.items(),
+)
 def test_evaluations_in_ten_iterations(method, evaluations):
     result = minimize(get_problem("cec2017", 1, 10), method=method, maxiter=10, rng=0)
     assert (result.nit, result.nfev) == (10, evaluations)

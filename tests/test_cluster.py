@@ -25,7 +25,13 @@ def search(fun, bounds, budget, rng):
 """,
 }
 UNTRACKED = "mlflow.enabled=false"
-STUDY = "suite=mine.py", "algorithm=mkoa,mine.py", "budget.evaluations=300", "seed.runs=70", UNTRACKED
+STUDY = (
+    "suite=mine.py",
+    "algorithm=mkoa,mine.py",
+    "budget.evaluations=300",
+    "seed.runs=70",
+    UNTRACKED,
+)
 TINY = "algorithm=gwo", "suite.functions=[F1]", "seed.runs=2", UNTRACKED
 
 
@@ -92,7 +98,11 @@ def test_other_code_other_versions_and_a_wrong_token_are_refused(folder, nodes, 
 def test_a_wrong_address_fails_soon(folder):
     env = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
     with socket.create_server(("127.0.0.1", 0)) as silent:
-        for address in ("no_port", f"127.0.0.1:{free_port()}", f"127.0.0.1:{silent.getsockname()[1]}"):
+        for address in (
+            "no_port",
+            f"127.0.0.1:{free_port()}",
+            f"127.0.0.1:{silent.getsockname()[1]}",
+        ):
             process = folder.start(*TINY, f"ray.address={address}", env=env)
             output = folder.finish(process, 2)
             assert "ray start --head" in output and "Traceback" not in output

@@ -39,9 +39,18 @@ def test_each_algorithm_config_has_the_librarys_defaults():
     }
 
 
-SIZES = {"ablation": 6000, "ablation_factorial": 9600, "appendix": 1600, "baselines": 3480, "cec2017": 5220,
-         "cec2017_official": 17748, "cec2019": 1800, "centre_bias": 4400, "engineering": 540,
-         "equal_budget": 5220}  # fmt: skip
+SIZES = {
+    "ablation": 6000,
+    "ablation_factorial": 9600,
+    "appendix": 1600,
+    "baselines": 3480,
+    "cec2017": 5220,
+    "cec2017_official": 17748,
+    "cec2019": 1800,
+    "centre_bias": 4400,
+    "engineering": 540,
+    "equal_budget": 5220,
+}
 
 
 @pytest.mark.parametrize("name", sorted(file.stem for file in (ROOT / "conf/experiment").iterdir()))

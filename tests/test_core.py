@@ -107,7 +107,7 @@ from mkoa.methods import get_method
 from numba.core.event import install_recorder
 with install_recorder("numba:compile") as compiles:
     x = mkoa.minimize(sum, [(0, 1)], method="random", maxfev=1, rng=1).x[0]
-print(x, len(compiles.buffer), *(get_method(name).fingerprint() for name in ("gwo", "sogwo", "woa")))
+print(x, len(compiles.buffer), *(get_method(n).fingerprint() for n in ("gwo", "sogwo", "woa")))
 """
 
     def run():
@@ -135,7 +135,8 @@ def test_the_same_bits_without_vector_extensions(tmp_path):
 import mkoa
 for method in ("mkoa", "hho", "jso"):
     for function in (1, *range(3, 31)):
-        result = mkoa.minimize(mkoa.get_problem("cec2017", function), method=method, maxfev=1500, rng=1)
+        problem = mkoa.get_problem("cec2017", function)
+        result = mkoa.minimize(problem, method=method, maxfev=1500, rng=1)
         print(result.x.tobytes().hex(), result.curve.tobytes().hex())
 """
     plain = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "MKOA_CACHE_DIR": str(tmp_path)}

@@ -16,7 +16,13 @@ def slow(fun, bounds, budget, rng):
     fun(np.random.uniform(*bounds.T) * random.random())
     fun(rng.uniform(*bounds.T, (budget, len(bounds))))
 """
-STUDY = "algorithm=slow.py", "suite.dim=10", "suite.functions=[F5]", "budget.evaluations=200", "seed.runs=120"
+STUDY = (
+    "algorithm=slow.py",
+    "suite.dim=10",
+    "suite.functions=[F5]",
+    "budget.evaluations=200",
+    "seed.runs=120",
+)
 UNTRACKED = "mlflow.enabled=false"
 OUTPUT = "results/cec2017"
 
@@ -61,7 +67,11 @@ def test_a_killed_worker(folder, undisturbed):
 
     def busy_workers():
         with suppress(psutil.Error):
-            return [p for p in psutil.Process(process.pid).children(True) if "run_batch" in "".join(p.cmdline())]
+            return [
+                p
+                for p in psutil.Process(process.pid).children(True)
+                if "run_batch" in "".join(p.cmdline())
+            ]
 
     wait_for(busy_workers)[0].kill()
     folder.finish(process)
@@ -115,10 +125,15 @@ def test_failing_runs_are_recorded_and_retried(folder):
     names = ",".join(f"bad.py:{name}" for name in ("hangs", "raises", "crashes", "sleeps"))
     study = f"algorithm=gwo,{names}", "suite.functions=[F1]", "seed.runs=1", "time_limit=1"
     output = folder.run(*study, expect=1)
-    assert "lambda: 1 / 0" in output and "4 runs failed" in (folder.path / OUTPUT / "report.html").read_text()
+    assert (
+        "lambda: 1 / 0" in output
+        and "4 runs failed" in (folder.path / OUTPUT / "report.html").read_text()
+    )
     assert folder.runs(OUTPUT).status.tolist() == ["ok", "crashed", "error", "crashed", "timeout"]
     database = f"sqlite:///{folder.path}/mlflow.db"
-    assert sorted(run.info.status for run in logged(database, "cec2017")[1]) == ["FAILED"] * 4 + ["FINISHED"]
+    assert sorted(run.info.status for run in logged(database, "cec2017")[1]) == ["FAILED"] * 4 + [
+        "FINISHED"
+    ]
     (folder.path / "mended").touch()
     assert "1 stored, 4 to compute" in folder.run(*study)
     assert [run.info.status for run in logged(database, "cec2017")[1]] == ["FINISHED"] * 5
@@ -126,6 +141,13 @@ def test_failing_runs_are_recorded_and_retried(folder):
 
 def test_a_hopeless_study_stops_early(folder):
     (folder.path / "bad.py").write_text(FAILING)
-    folder.run("algorithm=bad.py:raises", "suite.functions=[F1,F3]", "seed.runs=500", UNTRACKED, expect=1)
+    folder.run(
+        "algorithm=bad.py:raises",
+        "suite.functions=[F1,F3]",
+        "seed.runs=500",
+        "ray.num_cpus=1",
+        UNTRACKED,
+        expect=1,
+    )
     counts = folder.runs(OUTPUT).status.value_counts()
     assert counts.error + counts.skipped == 1000 and 10 <= counts.error < 30

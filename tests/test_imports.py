@@ -44,7 +44,10 @@ def plain(runs):
         "sep=;\n" + CLEAN.replace(",", ";").replace(".", ",").replace("1234", "1.234"),
         CLEAN.replace("1234.25", '"1,234.25"'),
         "Results by function, December\n\n" + CLEAN.replace("\n", "\n,,\n"),
-        " ALGORITHM , Function,Best,Dim,Suite\nPSÖ,f5,512.5,30,CEC 2017\npsö,5,1.73425E+03,30,cec2017\nPSÖ,F30,3000,30.0,CEC2017",
+        (
+            " ALGORITHM , Function,Best,Dim,Suite\nPSÖ,f5,512.5,30,CEC"
+            " 2017\npsö,5,1.73425E+03,30,cec2017\nPSÖ,F30,3000,30.0,CEC2017"
+        ),
         "function,PSÖ\nF5,12.5\nF5,1234.25\nF30,0\n",
     ],
 )

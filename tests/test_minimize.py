@@ -147,9 +147,9 @@ def test_an_own_algorithm_cannot_cheat():
         x[:], bounds[:] = 0, 1e9
         while True:
             try:
-                try:
+                try:  # noqa: SIM105
                     fun([[99, np.nan], [-99, 99]])
-                except:  # noqa: E722, SIM105
+                except:  # noqa: E722
                     pass
             except:  # noqa: E722
                 continue

@@ -10,7 +10,13 @@ from servers import assert_logged_once, logged, mlflow_server
 
 import mkoa
 
-STUDY = "suite=cec2017", "suite.dim=10", "suite.functions=[F1,F5]", "seed.runs=3", "budget.iterations=30"
+STUDY = (
+    "suite=cec2017",
+    "suite.dim=10",
+    "suite.functions=[F1,F5]",
+    "seed.runs=3",
+    "budget.iterations=30",
+)
 UNTRACKED = "mlflow.enabled=false"
 OUTPUT = "results/cec2017"
 
@@ -32,13 +38,28 @@ def copy(first, folder):
 def test_a_study_writes_its_results(first):
     runs, output = first.runs(OUTPUT), first.path / OUTPUT
     assert len(runs) == 12 and runs.feasible.all() and not first.processes()
-    assert (runs.best - runs.error).round().tolist() == [100 * int(name[1:]) for name in runs.function]
+    assert (runs.best - runs.error).round().tolist() == [
+        100 * int(name[1:]) for name in runs.function
+    ]
     for run in runs.itertuples():
-        alone = mkoa.minimize(mkoa.get_problem("cec2017", run.function, 10), method=run.algorithm, maxiter=30, rng=run.seed)
-        assert (alone.fun, alone.nfev, alone.x.tolist()) == (run.best, run.evaluations, json.loads(run.x))
+        alone = mkoa.minimize(
+            mkoa.get_problem("cec2017", run.function, 10),
+            method=run.algorithm,
+            maxiter=30,
+            rng=run.seed,
+        )
+        assert (alone.fun, alone.nfev, alone.x.tolist()) == (
+            run.best,
+            run.evaluations,
+            json.loads(run.x),
+        )
     summary = pd.read_csv(output / "tables/summary.csv", index_col=[0, 1])
     means = runs[runs.function == "F5"].groupby("algorithm").best.mean()
-    assert summary.loc["F5", "mean"].tolist() == [pytest.approx(means.mkoa), pytest.approx(means.gwo), means.idxmin()]
+    assert summary.loc["F5", "mean"].tolist() == [
+        pytest.approx(means.mkoa),
+        pytest.approx(means.gwo),
+        means.idxmin(),
+    ]
     assert summary.loc["all", "evaluations"].tolist()[:2] == [1860, 900]
     assert {file.suffix for file in (output / "figures").iterdir()} == {".png", ".pdf"}
     assert "budget.evaluations=900" in first.output and "mlflow ui" in first.output
@@ -48,8 +69,13 @@ def test_mlflow_has_every_run_and_the_report(first):
     assert_logged_once(first.database, "cec2017", first.runs(OUTPUT))
     client, runs, (summary,) = logged(first.database, "cec2017")
     last = client.get_metric_history(runs[0].info.run_id, "best_so_far")[-1]
-    assert (last.step, last.value) == (runs[0].data.metrics["evaluations"], runs[0].data.metrics["best"])
-    assert {"report.html", "tables", "runs.csv"} <= {file.path for file in client.list_artifacts(summary.info.run_id)}
+    assert (last.step, last.value) == (
+        runs[0].data.metrics["evaluations"],
+        runs[0].data.metrics["best"],
+    )
+    assert {"report.html", "tables", "runs.csv"} <= {
+        file.path for file in client.list_artifacts(summary.info.run_id)
+    }
 
 
 def test_the_mlflow_ui_shows_runs_and_curves(first, browser):
@@ -60,7 +86,7 @@ def test_the_mlflow_ui_shows_runs_and_curves(first, browser):
         page.goto(server.address + link)
         page.get_by_text("mkoa F5 D10 run 1").first.click()
         page.get_by_role("tab", name="Model metrics").click()
-        line = page.locator(".scatterlayer path.js-line").first
+        line = page.locator(".scatterlayer path.js-line")
         line.wait_for(state="attached")
         assert line.get_attribute("d").count("L") > 3
 
@@ -74,9 +100,14 @@ def test_the_report_of_two_algorithms_in_a_browser(first, browser):
 
 def test_repeating_computes_nothing_and_logs_nothing(first):
     report = (first.path / OUTPUT / "report.html").stat().st_mtime_ns
-    assert "12 stored, 0 to compute" in first.run(*STUDY, "-m", "algorithm=mkoa,gwo", "ray.num_cpus=2")
+    assert "12 stored, 0 to compute" in first.run(
+        *STUDY, "-m", "algorithm=mkoa,gwo", "ray.num_cpus=2"
+    )
     assert [len(part) for part in logged(first.database, "cec2017")[1:]] == [12, 1]
-    assert first.stored_lines() == 12 and (first.path / OUTPUT / "report.html").stat().st_mtime_ns == report
+    assert (
+        first.stored_lines() == 12
+        and (first.path / OUTPUT / "report.html").stat().st_mtime_ns == report
+    )
 
 
 def test_more_runs_are_added_and_a_missing_database_is_rebuilt(copy):
@@ -89,7 +120,11 @@ def test_one_worker_and_another_order_give_the_same_bits_and_studies_merge(first
     assert folder.digests(OUTPUT) == first.digests(OUTPUT)
     both = f"compare_with=['{first.path / OUTPUT}','{OUTPUT}/runs.csv']"
     folder.run("algorithm=none", both, "output=merged", UNTRACKED)
-    assert folder.runs("merged").drop(columns="source").equals(first.runs(OUTPUT).drop(columns="source"))
+    assert (
+        folder.runs("merged")
+        .drop(columns="source")
+        .equals(first.runs(OUTPUT).drop(columns="source"))
+    )
 
 
 def test_verify_and_rerun(copy):
@@ -97,7 +132,9 @@ def test_verify_and_rerun(copy):
     copy.run("rerun", OUTPUT, "output=again", UNTRACKED)
     assert copy.digests("again") == copy.digests(OUTPUT)
     runs, manifest = copy.runs(OUTPUT), copy.path / OUTPUT / "manifest.json"
-    runs.assign(best=np.nextafter(runs.best, 0)).to_csv(copy.path / OUTPUT / "runs.csv", index=False)
+    runs.assign(best=np.nextafter(runs.best, 0)).to_csv(
+        copy.path / OUTPUT / "runs.csv", index=False
+    )
     manifest.write_text(manifest.read_text().replace(f'"{np.__version__}"', '"0.1"'))
     output = copy.run("verify", OUTPUT, "--sample", 3, expect=1)
     assert "3 of 3 runs differ" in output and "numpy: was 0.1" in output
@@ -107,7 +144,14 @@ def test_the_examples_and_other_libraries(folder):
     shutil.copytree(ROOT / "examples", folder.path, dirs_exist_ok=True)
     assert "No fault" in folder.run("check", "own_algorithm.py", "step=0.1")
     algorithms = "algorithm=own_algorithm.py,jso,cmaes,scipy_de,dual_annealing,mealpy:OriginalPSO"
-    study = "suite=own_problem.py", algorithms, "algorithm.step=0.1,0.2", "budget.evaluations=2000", "seed.runs=2", UNTRACKED
+    study = (
+        "suite=own_problem.py",
+        algorithms,
+        "algorithm.step=0.1,0.2",
+        "budget.evaluations=2000",
+        "seed.runs=2",
+        UNTRACKED,
+    )
     folder.run(*study)
     runs = folder.runs("results/own_problem")
     assert runs.algorithm.nunique() == 7 and (runs.evaluations == 2000).all()
@@ -128,16 +172,34 @@ def fair(fun, bounds, budget, rng):
     fun(rng.uniform(*bounds.T, (budget, len(bounds))))
 """
     )
-    folder.run("experiment=centre_bias", "algorithm=two.py:biased,two.py:fair", "budget.evaluations=200", "suite.functions=[sphere,ackley]", UNTRACKED)
+    folder.run(
+        "experiment=centre_bias",
+        "algorithm=two.py:biased,two.py:fair",
+        "budget.evaluations=200",
+        "suite.functions=[sphere,ackley]",
+        UNTRACKED,
+    )
     audit = pd.read_csv(folder.path / "results/centre_bias/tables/centre_bias.csv", index_col=0)
     assert audit.verdict.to_dict() == {"biased": "biased", "fair": "not flagged"}
 
 
 def test_the_official_protocol(folder):
-    folder.run("experiment=cec2017_official", "algorithm=jso,gwo", "suite.dim=10", "suite.functions=[F1]", UNTRACKED)
+    folder.run(
+        "experiment=cec2017_official",
+        "algorithm=jso,gwo",
+        "suite.dim=10",
+        "suite.functions=[F1]",
+        UNTRACKED,
+    )
     runs, output = folder.runs("results/cec2017_official"), folder.path / "results/cec2017_official"
     solved, unsolved = (np.loadtxt(output / f"official/{name}_1_10.txt") for name in ("jso", "gwo"))
     assert solved.shape == (14, 51) and (solved[-1] == 0).all() and (solved[0] > 0).all()
     assert unsolved[-1].tolist() == runs.error[runs.algorithm == "gwo"].tolist()
-    assert runs.groupby("algorithm").evaluations.max().eq(100_000).to_dict() == {"gwo": True, "jso": False}
-    assert pd.read_csv(output / "tables/score.csv", index_col=0).score.to_dict() == {"jso": 100, "gwo": 25}
+    assert runs.groupby("algorithm").evaluations.max().eq(100_000).to_dict() == {
+        "gwo": True,
+        "jso": False,
+    }
+    assert pd.read_csv(output / "tables/score.csv", index_col=0).score.to_dict() == {
+        "jso": 100,
+        "gwo": 25,
+    }

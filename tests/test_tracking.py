@@ -4,7 +4,13 @@ import signal
 from conftest import end_group, free_port, wait_for
 from servers import assert_logged_once, logged, mlflow_server
 
-STUDY = "algorithm=gwo", "suite.dim=10", "suite.functions=[F5]", "seed.runs=60", "budget.iterations=10"
+STUDY = (
+    "algorithm=gwo",
+    "suite.dim=10",
+    "suite.functions=[F5]",
+    "seed.runs=60",
+    "budget.iterations=10",
+)
 
 
 def test_a_server_that_is_down_lost_or_slow(folder, tmp_path_factory):

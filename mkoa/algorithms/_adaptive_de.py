@@ -114,7 +114,7 @@ def evaluate_trials(ev: Evaluator, brood: Brood, n: int) -> bool:
     for i in blocks(n):
         gain = brood.f[i] - brood.trial_f[i]
         brood.gain[i] = where(gain > 0.0, minimum(gain, 1e300), 0.0)
-    return brood.gain[worst_of(brood.gain[:n])] > 0.0
+    return bool(brood.gain[worst_of(brood.gain[:n])] > 0.0)
 
 
 @routine
@@ -127,7 +127,7 @@ def select(brood: Brood, n: int, ties_to_trial: bool) -> None:
 
 @routine
 def weighted_means(z: Floats, gain: Floats) -> tuple[float, float]:
-    """The arithmetic and the Lehmer mean of `z`, weighted by gain. The latter is -1 if all z are 0."""
+    """The arithmetic and Lehmer means of `z`, weighted by gain; the latter is -1 if all z are 0."""
     largest = gain[worst_of(gain)]
     weights = total = squares = 0.0
     for i in blocks(len(gain)):

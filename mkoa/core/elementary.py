@@ -10,9 +10,8 @@ from fractions import Fraction
 from typing import Any
 
 from llvmlite import ir
-from numba.extending import intrinsic
 
-from mkoa.core.jit import inline
+from mkoa.core.jit import inline, intrinsic
 from mkoa.core.lanes import VECTOR, WIDTH, WORD, Real, elementwise, exact, spread, where
 
 INF = math.inf

@@ -10,10 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from llvmlite import ir
 from numba.core import types
-from numba.extending import intrinsic
 
 from mkoa.core.elementary import INF, clip, maximum, minimum
-from mkoa.core.jit import Entry, Floats, inline, routine
+from mkoa.core.jit import Entry, Floats, inline, intrinsic, routine
 from mkoa.core.lanes import DOUBLE, WORD, blocks
 
 UNLIMITED = 2**62

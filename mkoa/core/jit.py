@@ -6,7 +6,9 @@ is never found. `fastmath` is never used: it would let results depend on the pro
 """
 
 import os
+import warnings
 from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -24,6 +26,8 @@ from mkoa.core.fingerprint import fingerprint
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Function = Callable[..., Any]
+# Callers omit the first parameter of an intrinsic, which a type checker cannot know.
+intrinsic: Any = numba.extending.intrinsic
 
 # Division by zero gives infinity or NaN, as in NumPy, instead of raising.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -35,7 +39,7 @@ def cache_folder() -> Path:
     return Path(os.environ.get("MKOA_CACHE_DIR") or platformdirs.user_cache_dir("mkoa"))
 
 
-def _cache(function: Function, code: str) -> tuple[Any, FileLock]:
+def _cache(function: Function, code: str) -> tuple[Any, Any]:
     """The cache of `function`, and a lock under which one process at a time compiles it."""
     folder = cache_folder() / "compiled" / f"{function.__module__}-{code}-{numba.__version__}"
 
@@ -56,16 +60,20 @@ def _cache(function: Function, code: str) -> tuple[Any, FileLock]:
             return cls()
 
     class Implementation(caching.CompileResultCacheImpl):
-        _locator_classes = (Locator,)
+        _locator_classes: Any = (Locator,)
 
     class Cache(caching.FunctionCache):
         _impl_class = Implementation
 
-    folder.mkdir(parents=True, exist_ok=True)
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    if not os.access(folder, os.W_OK):
+        warnings.warn(f"cannot write to {cache_folder()}; set MKOA_CACHE_DIR", stacklevel=1)
+        return caching.NullCache(), nullcontext()
     return Cache(function), FileLock(folder / f"{function.__name__}.lock")
 
 
-def _load(cache: Any, lock: FileLock, compile_or_load: Callable[[], Any]) -> Any:
+def _load(cache: Any, lock: Any, compile_or_load: Callable[[], Any]) -> Any:
     with lock:
         try:
             return compile_or_load()
@@ -112,7 +120,7 @@ class Kernel:
     def address(self) -> int:
         signature = (types.voidptr, _DOUBLES, _DOUBLES), types.float64
         options = {"error_model": "numpy", "_nrt": False}
-        self._callback = CFunc(self._function, signature, locals={}, options=options)
+        self._callback: Any = CFunc(self._function, signature, locals={}, options=options)
         cache, lock = _cache(self._function, self._code)
         self._callback._cache = cache
         _load(cache, lock, self._callback.compile)
@@ -124,7 +132,7 @@ class _Inner:
 
     def __init__(self, function: Function, **options: bool) -> None:
         self.__doc__ = function.__doc__
-        self._dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+        self._dispatcher = numba.njit(**_OPTIONS | options | {"no_cpython_wrapper": True})(function)
         self._numba_type_ = types.Dispatcher(self._dispatcher)
 
     def __call__(self, *args: Any) -> Any:

@@ -18,7 +18,9 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.imputils import RefType, iternext_impl
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model
+from numba.extending import lower_builtin, lower_cast, models, register_model
+
+from mkoa.core.jit import intrinsic
 
 WIDTH = 8
 Real = Any  # In compiled code: a float, or lanes of floats.

@@ -4,8 +4,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic
 
+from mkoa.core.jit import intrinsic
 from mkoa.core.lanes import DOUBLE, WORD
 
 ROW = types.float64[::1]

@@ -94,7 +94,7 @@ def update_best(x: Floats, f: Floats, g: Floats, f_g: float) -> float:
     best = best_of(f)
     if f[best] < f_g:
         copy(x[best], g)
-        return f[best]
+        return float(f[best])
     return f_g
 
 

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba.core import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from mkoa.core.elementary import cos_turns, log, power, sqrt, words
-from mkoa.core.jit import Integers, inline, routine
+from mkoa.core.jit import Integers, inline, intrinsic, routine
 from mkoa.core.lanes import DOUBLE, LANES, STEPS, VECTOR, WIDTH, WORD, Emitter, Real, spread
 
 Rng = NDArray[np.uint64]  # One element: the counter.

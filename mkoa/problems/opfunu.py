@@ -15,7 +15,7 @@ with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # It imports the deprecated pkg_resources.
     import opfunu
 
-CLASSES = {
+CLASSES: dict[str, Any] = {
     name: kind
     for package in (opfunu.name_based, opfunu.cec_based)
     for name, kind in inspect.getmembers(package, inspect.isclass)
@@ -29,7 +29,7 @@ def _build(function: str, dim: int | None) -> Problem:
             state = np.random.get_state()
             np.random.seed(0)  # Some functions draw their data when they are created.
             try:
-                instance: Any = CLASSES[function](ndim=dim) if dim else CLASSES[function]()
+                instance = CLASSES[function](ndim=dim) if dim else CLASSES[function]()
                 instance.evaluate(np.mean(instance.bounds, axis=1))
             finally:
                 np.random.set_state(state)

@@ -16,6 +16,17 @@ from mkoa.problems.arguments import as_bounds, as_integrality, as_values
 from mkoa.problems.constraints import as_constraints
 
 
+def error_of(value: Any, optimum: float | None, maximize: bool) -> Any:
+    """How far `value` falls short of the optimum; NaN if that is unknown."""
+    best = math.nan if optimum is None else optimum
+    return best - value if maximize else value - best
+
+
+def beats_optimum(value: Any, error: Any) -> Any:
+    """Whether a value with this error is better than the optimum by more than rounding."""
+    return error < -1e-8 * np.maximum(1.0, np.abs(value))
+
+
 class Problem:
     """A function to optimise in a box. Calling it takes a point (D,) or rows of points (n, D).
 
@@ -75,16 +86,6 @@ class Problem:
         outcome = np.zeros((1, 3))
         self.compute(np.array(x, dtype=float).reshape(1, self.dim), outcome)
         return float(outcome[0, 2])
-
-    def error(self, value: Any) -> Any:
-        """How far `value` falls short of the optimum; NaN if that is unknown."""
-        if self.optimum is None:
-            return value * math.nan
-        return self.optimum - value if self.maximize else value - self.optimum
-
-    def beats_optimum(self, value: float) -> bool:
-        """Whether `value` is better than the declared optimum by more than rounding."""
-        return bool(self.error(value) < -1e-8 * max(1.0, abs(self.optimum or 0.0)))
 
     def decode(self, x: Floats) -> Floats:
         """The points as the objective sees them, with integer variables rounded."""

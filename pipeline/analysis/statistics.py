@@ -99,7 +99,7 @@ def is_unfair(evaluations: pd.DataFrame) -> bool:
 
 
 def a12(first: Floats, second: Floats, axis: int = -1) -> Any:
-    """Vargha and Delaney's chance that a run of `first` is lower than one of `second`; ties count ½."""
+    """Vargha and Delaney's chance that a run of `first` is below one of `second`; a tie is ½."""
     m, n = first.shape[axis], second.shape[axis]
     ranks = stats.rankdata(np.concatenate([second, first], axis), axis=axis)
     return (np.take(ranks, range(n), axis).sum(axis) - n * (n + 1) / 2) / (m * n)

@@ -96,9 +96,9 @@ def merge(runs: pd.DataFrame, imported: Imported) -> tuple[pd.DataFrame, list[st
                 (own.suite == row.suite) & (own.dim == row.dim) & (own.budget == row.budget)
             ).any():
                 notes.append(
-                    f"{row.source} has runs on {row.suite} at D = {row.dim} with {row.budget}. This "
-                    "study has none like them, so they are compared apart; set suite, suite.dim and "
-                    "budget to match."
+                    f"{row.source} has runs on {row.suite} at D = {row.dim} with {row.budget}. This"
+                    " study has none like them, so they are compared apart; set suite, suite.dim"
+                    " and budget to match."
                 )
     if runs.duplicated([*_PLACE, "algorithm", "run"]).any():
         runs["run"] = runs.groupby([*_PLACE, "algorithm"]).cumcount() + 1

@@ -59,8 +59,8 @@ def read_hints(node: dict[str, Any]) -> Hints:
 def _check_size(file: Path, size: int) -> None:
     if size > limits.IMPORTED_BYTES:
         raise UserError(
-            f"{file} holds {size / 1e6:,.0f} MB, and the limit is {limits.IMPORTED_BYTES / 1e6:.0f} "
-            "MB; keep only the final result of each run, or split the file"
+            f"{file} holds {size / 1e6:,.0f} MB, and the limit is {limits.IMPORTED_BYTES / 1e6:.0f}"
+            " MB; keep only the final result of each run, or split the file"
         )
 
 

@@ -88,7 +88,7 @@ def _task(tasks: list[Task], suite: str, function: str, dim: int | None) -> Task
 
 
 def _settle_values(rows: list[Row], hints: Hints) -> None:
-    """Decide for one algorithm whether its numbers are errors, or values with the optimum in them."""
+    """Decide for one algorithm whether its numbers are errors or raw values."""
     column = next((name for name in ("value", "error") if any(name in row for row in rows)), "best")
     if any("best" in row for row in rows) and column == "error":
         return
@@ -145,7 +145,7 @@ def _complete(row: Row) -> None:
 
 
 def interpret(rows: list[Row], tasks: list[Task], hints: Hints) -> list[Row]:
-    """Rows in the columns of `runs.csv`. Those with an `identity` are ours, and need no guessing."""
+    """Rows in the columns of `runs.csv`. Those with an `identity` are ours, and are trusted."""
     spellings: dict[str, str] = {}
     suites = {hints.suite} if hints.suite else {task.suite for task in tasks}
     for row in rows:

@@ -146,8 +146,8 @@ def _rows(file: Path, lines: list[Line], delimiter: str, hints: Hints) -> Iterat
         if all(cells[position] == "" for _, cells in body):
             raise UserError(f"{top}: the column {name!r} is empty; fill it or remove it")
     for where, cells in body:
-        row = _row(where, {name: cells[position] for name, position in known.items()}, numbers)
-        row = {"algorithm": file.stem} | row | {"source": file.name}
+        given = _row(where, {name: cells[position] for name, position in known.items()}, numbers)
+        row: Row = {"algorithm": file.stem, **given, "source": file.name}
         for name, position in algorithms.items():
             if cells[position] != "":  # Algorithms may have run unequally often.
                 yield row | {"algorithm": name, "value": numbers.read(where, cells[position])}
@@ -175,8 +175,8 @@ def read_table(file: Path, hints: Hints) -> list[Row]:
         raise UserError(f"{file} has over {limits.TOTAL_RUNS:,} runs, which is the limit; split it")
     if not rows:
         raise UserError(
-            f"{file}, line 1: no runs found. Expected a header with algorithm, function and best or "
-            "error; or with function and a column per algorithm; or a competition file, named "
-            "Algorithm_function_D.txt"
+            f"{file}, line 1: no runs found. Expected a header with algorithm, function and best or"
+            " error; or with function and a column per algorithm; or a competition file, named"
+            " Algorithm_function_D.txt"
         )
     return rows

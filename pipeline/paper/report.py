@@ -64,7 +64,10 @@ def _note(table: str) -> str:
 
 
 def _cell_tables(cells: pd.DataFrame) -> Iterator[Table]:
-    header = "function,algorithm,paper min,our min,paper mean,our mean,paper std,our std,p (Holm),verdict,our evaluations"
+    header = (
+        "function,algorithm,paper min,our min,paper mean,our mean,paper std,our std,p"
+        " (Holm),verdict,our evaluations"
+    )
     for table, own in cells.groupby("table", sort=False):
         spec = ".10g" if STUDIES[table] == "engineering" else ".2e"
         rows: list[list[Entry]] = [
@@ -98,7 +101,10 @@ def _test_tables(tests: pd.DataFrame) -> Iterator[Table]:
             ]
             for t in own.itertuples()
         ]
-        caption = f"Two p-values agree if both or neither are below 0.05. The paper gives no direction. {_note(table)}"
+        caption = (
+            "Two p-values agree if both or neither are below 0.05. The paper gives no direction."
+            f" {_note(table)}"
+        )
         yield Table(f"table{table}", f"Table {table}", caption, header, rows, keys=2)
 
 
@@ -141,9 +147,10 @@ def _headline(found: Findings) -> str:
         return f"{found.comparison.title}: MKOA and KOA were not both run."
     (better, same, worse), used = found.counts("koa", holm=False), found.evaluations.used
     return (
-        f"{found.comparison.title}: MKOA ({used['mkoa']:,.0f} evaluations) is better than KOA "
-        f"({used['koa']:,.0f}) on {plural(better, 'function')}, not different on {same} and worse on {worse}; "
-        f"with Holm's correction, {' / '.join(map(str, found.counts('koa', holm=True)))}."
+        f"{found.comparison.title}: MKOA ({used['mkoa']:,.0f} evaluations) is better than KOA"
+        f" ({used['koa']:,.0f}) on {plural(better, 'function')}, not different on {same} and worse"
+        f" on {worse}; with Holm's correction,"
+        f" {' / '.join(map(str, found.counts('koa', holm=True)))}."
     )
 
 

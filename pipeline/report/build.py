@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -96,7 +97,7 @@ def _official(
         if cells := list(_cells_of(found, plan)):
             groups[(cells[0].budget.evaluations or 0) / cells[0].task.dim].append((found, cells))
     single = len({found.comparison.dim for found in findings}) == len(findings)
-    for number, group in enumerate([sum(groups.values(), [])] if single else groups.values()):
+    for number, group in enumerate([list(chain(*groups.values()))] if single else groups.values()):
         for cell in (cell for _, cells in group for cell in cells):
             traces = list(read_curves(cell, places))
             errors = anytime.checkpoints(traces, cell.budget.evaluations or 0, protocols.FLOOR)
@@ -104,7 +105,7 @@ def _official(
             text = "".join(" ".join(map(repr, row)) + "\n" for row in errors.tolist())
             files.write(folder / f"official{f'_{number + 1}' if number else ''}" / name, text)
         parts = [found for found, _ in group]
-        scores = protocols.cec2017_score({part.comparison.dim: part.cells for part in parts})
+        scores = protocols.cec2017_score({part.comparison.dim or 0: part.cells for part in parts})
         points = narrative.listed(f"{name} {value:.1f}" for name, value in scores.score.items())
         yield tables.score(scores, parts), f"The CEC2017 scores are {points}."
 

@@ -23,7 +23,7 @@ _PAGE = 9.0  # Inches of height for the panels of one figure.
 def _pages(
     functions: Sequence[str], left: float, top: float, least_height: float = 0.0
 ) -> Iterator[tuple[str, Figure, dict[str, Any]]]:
-    """Grids with a panel per function, on as many pages as it takes, each with its name's suffix."""
+    """Grids with a panel per function, on as many pages as it takes, each with a name suffix."""
     columns = (
         len(functions)
         if len(functions) <= 3
@@ -145,8 +145,8 @@ def ecdf(shares: pd.DataFrame, looks: Styles) -> Picture:
     axes.xaxis.set_minor_locator(NullLocator())
     style.add_legend(figure, names, looks)
     caption = (
-        f"ECDF: the share of runs and targets reached, for {len(TARGETS)} target errors from 1e4 to "
-        f"1e-8, up to the {shares.index[-1]:,} evaluations that every algorithm had."
+        f"ECDF: the share of runs and targets reached, for {len(TARGETS)} target errors from 1e4 to"
+        f" 1e-8, up to the {shares.index[-1]:,} evaluations that every algorithm had."
     )
     return picture(figure, "ecdf", caption)
 

@@ -8,14 +8,11 @@ from collections.abc import Iterable, Iterator
 from pipeline.report.table import Entry, Number, Table, is_bold
 
 ROWS, COLUMNS = 48, 9  # Per page. 48 keeps the rows of one function together.
-_GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
-        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-        "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega".split(),
-        strict=True,
-    )
-)
+_GREEK = {
+    letter: name.capitalize() if letter.isupper() else name
+    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+    for name in [unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")]
+}
 _ACCENTS = dict(
     zip(
         "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
@@ -44,7 +41,7 @@ _SPECIAL = {
 
 
 def _character(character: str) -> str:
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if character in _SPECIAL or " " <= character <= "~":
         return _SPECIAL.get(character, character)
     if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:

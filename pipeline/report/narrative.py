@@ -4,9 +4,9 @@ import math
 import shlex
 from collections.abc import Iterable, Iterator, Sequence
 
-import numpy as np
 import pandas as pd
 
+from mkoa.problems.problem import beats_optimum
 from pipeline.analysis import statistics
 from pipeline.analysis.comparisons import GOOD
 from pipeline.analysis.findings import Findings
@@ -40,20 +40,27 @@ def _leader(found: Findings) -> Iterator[str]:
         first = list(ranks.index[ranks == ranks.iloc[0]])
         verb = "ranks first" if len(first) == 1 else "tie for first"
         over = plural(ranking.functions, "function")
-        yield f"{listed(first)} {verb} of {len(names)}, with a mean rank of {ranks.iloc[0]:.2f} over {over}."
+        yield (
+            f"{listed(first)} {verb} of {len(names)}, with a mean rank of {ranks.iloc[0]:.2f} over"
+            f" {over}."
+        )
         rivals = pairs["second"][(pairs["first"] == first[0]) & ~pairs.separated]
         test = f"{'Friedman' if len(names) > 2 else 'sign test'} p = {ranking.p:.2g}"
         if math.isnan(ranking.p):
             yield "With one function, a test across functions is not applicable."
         elif ranking.p >= found.alpha:
-            yield f"The differences in rank could be chance ({test}), so no overall winner is shown."
+            yield (
+                f"The differences in rank could be chance ({test}), so no overall winner is shown."
+            )
         elif len(rivals):
             yield (
                 f"The algorithms do differ ({test}), but Nemenyi's test does not separate "
                 f"{first[0]} from {listed(rivals)}."
             )
         else:
-            yield f"Its lead over every other algorithm is significant ({test}, then Nemenyi's test)."
+            yield (
+                f"Its lead over every other algorithm is significant ({test}, then Nemenyi's test)."
+            )
 
 
 def _head_to_head(found: Findings) -> Iterator[str]:
@@ -62,16 +69,18 @@ def _head_to_head(found: Findings) -> Iterator[str]:
     if tested:
         better, same, worse = found.counts(tested[0], holm=True)
         yield (
-            f"Against {tested[0]}{', its best-ranked rival' if len(others) > 1 else ''}, "
-            f"{found.reference} is better on {plural(better, 'function')}, worse on {worse} and not "
-            f"measurably different on {same} (rank-sum tests with Holm's correction)."
+            f"Against {tested[0]}{', its best-ranked rival' if len(others) > 1 else ''},"
+            f" {found.reference} is better on {plural(better, 'function')}, worse on {worse} and"
+            f" not measurably different on {same} (rank-sum tests with Holm's correction)."
         )
     elif others:
-        yield "Rank-sum tests are not applicable: they need two runs of each algorithm on a function."
+        yield (
+            "Rank-sum tests are not applicable: they need two runs of each algorithm on a function."
+        )
 
 
 def fairness(found: Findings, plan: Plan) -> tuple[str, str]:
-    """What the algorithms spent, and if that is unequal, the command for the equal-budget study."""
+    """What the algorithms spent, and if that is unequal, the equal-budget command."""
     allowed = found.evaluations.allowed.dropna()
     if not statistics.is_unfair(found.evaluations):
         if len(allowed) == 0:
@@ -85,8 +94,9 @@ def fairness(found: Findings, plan: Plan) -> tuple[str, str]:
         about = "" if allowed.nunique() == 1 else "about "
         return f"{who} had {about}{allowed.mean():,.0f} evaluations per run.", ""
     text = (
-        f"The budgets are unequal: {allowed.idxmax()} used {allowed.max():,.0f} evaluations per run, "
-        f"{allowed.max() / allowed.min():.2f} times the {allowed.min():,.0f} of {allowed.idxmin()}."
+        f"The budgets are unequal: {allowed.idxmax()} used {allowed.max():,.0f} evaluations per"
+        f" run, {allowed.max() / allowed.min():.2f} times the {allowed.min():,.0f} of"
+        f" {allowed.idxmin()}."
     )
     if not plan.cells:
         return text, ""
@@ -120,15 +130,15 @@ def caveats(found: Findings, reference: str | None) -> Iterator[str]:
         yield found.comparison.note
     if len(failed := runs[runs.status != "ok"]):
         yield (
-            f"{plural(len(failed), 'run')} failed ({_tally(failed)}). They rank last in every test, "
-            f"and are counted in the tables. The commonest cause: {failed.cause.mode().iloc[0]}"
+            f"{plural(len(failed), 'run')} failed ({_tally(failed)}). They rank last in every test,"
+            f" and are counted in the tables. The commonest cause: {failed.cause.mode().iloc[0]}"
         )
     if len(infeasible := runs[(runs.status == "ok") & ~runs.feasible]):
         yield (
             f"{plural(len(infeasible), 'run')} found no feasible point with a finite value "
             f"({_tally(infeasible)}). They rank below every feasible run."
         )
-    beyond = (runs.tier == GOOD) & (runs.error < -1e-8 * np.maximum(1, runs.best.abs()))
+    beyond = (runs.tier == GOOD) & beats_optimum(runs.best, runs.error)
     if beyond.any():
         yield (
             f"{plural(beyond.sum(), 'run')} did better than the declared optimum of "
@@ -137,13 +147,22 @@ def caveats(found: Findings, reference: str | None) -> Iterator[str]:
     if (fewest := cells.runs.min()) != cells.runs.max():
         yield f"The numbers of runs are unequal: from {fewest} to {cells.runs.max()}."
     if fewest < 10 and len(found.tests):
-        yield f"With {plural(fewest, 'run')}, the tests have little power: no difference shown is not equality."
+        yield (
+            f"With {plural(fewest, 'run')}, the tests have little power: no difference shown is not"
+            " equality."
+        )
     if 0 < found.ranking.functions < len(found.comparison.functions):
-        yield f"The ranking uses only the {plural(found.ranking.functions, 'function')} that all have results on."
+        yield (
+            f"The ranking uses only the {plural(found.ranking.functions, 'function')} that all have"
+            " results on."
+        )
     if len(unknown := runs.algorithm[(runs.source != "") & runs.evaluations.isna()].unique()):
         yield f"The evaluations of {listed(unknown)} are unknown, so fairness cannot be checked."
     if len(outside := runs.algorithm[runs.source != ""].unique()):
-        yield f"Runs of {listed(outside)} were imported, and are not in the convergence or ECDF figures."
+        yield (
+            f"Runs of {listed(outside)} were imported, and are not in the convergence or ECDF"
+            " figures."
+        )
     if reference not in (None, found.reference):
         yield f"{reference} has no runs here, so the reference is {found.reference}."
 
@@ -158,8 +177,11 @@ def methods(found: Findings, plan: Plan, versions: dict[str, str]) -> str:
     )
     dim = f" in {own.dim} dimensions" if own.dim else ""
     sentences = [
-        f"We compared {listed(own.algorithms)} on {plural(len(own.functions), 'function')} of "
-        f"{own.suite_title}{dim}, with {times} per algorithm and function and a budget of {own.budget}.",
+        (
+            f"We compared {listed(own.algorithms)} on {plural(len(own.functions), 'function')} of"
+            f" {own.suite_title}{dim}, with {times} per algorithm and function and a budget of"
+            f" {own.budget}."
+        ),
         own.note,
     ]
     if len(used := found.evaluations.used.dropna()):
@@ -171,33 +193,38 @@ def methods(found: Findings, plan: Plan, versions: dict[str, str]) -> str:
     cells = [c for c in plan.cells if c.task.suite == own.suite and c.budget_text == own.budget]
     if cells:
         sentences.append(
-            "A run's result is the best point that it evaluated, and no point outside the bounds was evaluated."
+            "A run's result is the best point that it evaluated, and no point outside the bounds"
+            " was evaluated."
         )
         if target := cells[0].budget.target_error:
             sentences.append(f"A run ended early once its error fell below {target:g}.")
         if any(cell.task.constrained for cell in cells):
             rules = dict.fromkeys(
-                f"a static penalty of {h.weight:g} times the sum of the violations"
-                if h.rule == "penalty"
-                else "a feasibility-first rule"
+                (
+                    f"a static penalty of {h.weight:g} times the sum of the violations"
+                    if h.rule == "penalty"
+                    else "a feasibility-first rule"
+                )
                 for h in (cell.handling for cell in cells)
             )
             sentences.append(
-                f"Constraints were handled by {' or '.join(rules)}, and the best feasible point is reported."
+                f"Constraints were handled by {' or '.join(rules)}, and the best feasible point is"
+                " reported."
             )
     if own.zero_below:
         sentences.append(f"Errors below {own.zero_below:g} were counted as 0.")
     if found.tests.p.count():
         sentences.append(
-            f"On each function, {found.reference} was compared with each other algorithm by a two-sided "
-            "Wilcoxon rank-sum test (normal approximation with tie and continuity corrections) at the "
-            f"{found.alpha:g} level, with Holm's correction over all {plural(found.tests.p.count(), 'test')}; "
-            "effect sizes are Vargha and Delaney's A12."
+            f"On each function, {found.reference} was compared with each other algorithm by a"
+            " two-sided Wilcoxon rank-sum test (normal approximation with tie and continuity"
+            f" corrections) at the {found.alpha:g} level, with Holm's correction over all"
+            f" {plural(found.tests.p.count(), 'test')}; effect sizes are Vargha and Delaney's A12."
         )
     if not math.isnan(found.ranking.p):
         test = "Friedman's test" if len(own.algorithms) > 2 else "the sign test"
         sentences.append(
-            f"Across functions, the ranks of the mean results were compared by {test} and Nemenyi's post-hoc test."
+            f"Across functions, the ranks of the mean results were compared by {test} and Nemenyi's"
+            " post-hoc test."
         )
     if (runs.tier != GOOD).any():
         sentences.append("Infeasible runs were ranked below feasible ones, and failed runs last.")
@@ -205,6 +232,7 @@ def methods(found: Findings, plan: Plan, versions: dict[str, str]) -> str:
         sentences.append(f"Results of {listed(outside)} were imported from files.")
     software = listed(f"{name} {versions[name]}" for name in ("mkoa", "numpy", "numba", "scipy"))
     sentences.append(
-        f"Intervals are 95% percentile bootstrap intervals from {statistics.RESAMPLES:,} resamples. The software was {software}."
+        f"Intervals are 95% percentile bootstrap intervals from {statistics.RESAMPLES:,} resamples."
+        f" The software was {software}."
     )
     return " ".join(filter(None, sentences))

@@ -38,7 +38,12 @@ _FIXED = {
         name: n
         for n, name in enumerate(("de", "jade", "shade", "lshade", "sogwo", "ejaya", "jso"), 11)
     },
-    **{"cmaes": 20, "koa1": 21, "koa2": 22, "koa3": 23, "random": 24, "koa4": 25},
+    "cmaes": 20,
+    "koa1": 21,
+    "koa2": 22,
+    "koa3": 23,
+    "random": 24,
+    "koa4": 25,
 }
 _SETTINGS: Any = {
     "font.size": 7,

@@ -130,7 +130,7 @@ def write_workbook(path: Path, sheets: dict[str, Table]) -> None:
                 40, max(13, len(heading) + 2)
             )
         sheet.append([_excel_cell(sheet, heading, bold=True) for heading in table.header])
-        notes = [[], [table.title], [table.caption]] if table.caption else []
+        notes: list[list[Entry]] = [[], [table.title], [table.caption]] if table.caption else []
         for row in [*table.rows[: _EXCEL_ROWS - len(notes)], *notes]:
             sheet.append([_excel_cell(sheet, entry) for entry in row])
     book.save(path)

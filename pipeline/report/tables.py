@@ -127,9 +127,9 @@ def details(found: Findings) -> Table:
     header = "function,algorithm,rank,runs,mean,95% low,95% high,median,p,p (Holm),A12"
     header += ",verdict,verdict (Holm),evaluations"
     caption = (
-        "Errors where the optimum is known, else objective values, with a bootstrap interval of the "
-        f"mean. A12 is the chance that a run of {found.reference} beats a run of the row's "
-        f"algorithm, and the verdicts say how {found.reference} fares against it."
+        "Errors where the optimum is known, else objective values, with a bootstrap interval of"
+        f" the mean. A12 is the chance that a run of {found.reference} beats a run of the row's"
+        f" algorithm, and the verdicts say how {found.reference} fares against it."
     )
     return _table(found, "details", "Each function", caption, header.split(","), rows, keys=2)
 
@@ -166,8 +166,14 @@ def post_hoc(found: Findings) -> Table:
         ]
         for pair in found.ranking.pairs.itertuples()
     ]
-    header = "ahead,behind,rank difference,p (Nemenyi),p (z test; Holm),evaluations ahead,evaluations behind"
-    caption = f"Friedman p = {found.ranking.p:.2g}. Bold marks a pair that both it and Nemenyi's test separate."
+    header = (
+        "ahead,behind,rank difference,p (Nemenyi),p (z test; Holm),evaluations ahead,evaluations"
+        " behind"
+    )
+    caption = (
+        f"Friedman p = {found.ranking.p:.2g}. Bold marks a pair that both it and Nemenyi's test"
+        " separate."
+    )
     return _table(found, "posthoc", "Post-hoc tests", caption, header.split(","), rows, keys=2)
 
 
@@ -200,7 +206,10 @@ def ablation(found: Findings) -> Table:
         ]
         for e in found.effects.itertuples()
     ]
-    header = "strategy,context,A12,95% low,95% high,verdict,with,without,evaluations with,evaluations without"
+    header = (
+        "strategy,context,A12,95% low,95% high,verdict,with,without,evaluations with,evaluations"
+        " without"
+    )
     caption = (
         "A12 is the chance that a run with the strategy beats a run without it, averaged over the "
         "functions; 0.5 is no effect. The intervals resample the runs and are not corrected."
@@ -237,9 +246,9 @@ def centre_bias(audit: pd.DataFrame, centred: Findings) -> Table:
     ]
     own = centred.comparison
     caption = (
-        "The geometric mean, over the functions, of the mean error with the optimum moved by 10% of "
-        f"the range over that with it at the centre; both are floored at {protocols.FLOOR:g}. A "
-        f"ratio above {protocols.BIASED_ABOVE:g} is flagged."
+        "The geometric mean, over the functions, of the mean error with the optimum moved by 10%"
+        f" of the range over that with it at the centre; both are floored at {protocols.FLOOR:g}. A"
+        f" ratio above {protocols.BIASED_ABOVE:g} is flagged."
     )
     header = ["algorithm", "ratio", "verdict", "functions", "evaluations"]
     return Table("centre_bias", f"Centre bias: D = {own.dim}, {own.budget}", caption, header, rows)

@@ -25,6 +25,7 @@ import numpy as np
 from filelock import FileLock
 from mlflow.entities import Metric, Param, RunTag
 
+from mkoa.problems.problem import error_of
 from pipeline import store
 
 KEY = "mkoa.key"
@@ -68,12 +69,11 @@ def _metrics(record: store.Record, offer: dict[str, Any], points: int) -> list[M
     final = {
         key: record[key] for key in ("best", "evaluations", "feasible", "violation", "seconds")
     }
-    if offer["optimum"] is not None:
-        final["error"] = (record["best"] - offer["optimum"]) * (-1 if offer["maximize"] else 1)
+    final["error"] = error_of(record["best"], offer["optimum"], offer["maximize"])
     steps = np.unique(np.ceil(np.arange(1, points + 1) * end / points).astype(int))
     latest = np.searchsorted(curve["evaluation"], steps, side="right") - 1
     return [
-        *(Metric(k, float(v), moment, end) for k, v in final.items() if math.isfinite(v)),
+        *(Metric(k, float(v), moment, 0) for k, v in final.items() if math.isfinite(v)),
         *(
             Metric("best_so_far", float(curve["value"][row]), moment, int(step))
             for step, row in zip(steps, latest, strict=True)

@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+
+.PHONY: study test lint paper benchmarks
+
+study: .venv/.installed
+	"$(BIN)/python" -m pipeline suite=cec2017 -m
+
+test: .venv/.installed-dev
+	"$(BIN)/python" -m pytest -n 2 --dist loadfile
+
+lint: .venv/.installed-dev
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+
+paper: .venv/.installed-paper
+	"$(BIN)/dvc" repro
+
+benchmarks: .venv/.installed-dev
+	"$(BIN)/python" -m benchmarks
+
+.venv/bin/python:
+	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml constraints.txt | .venv/bin/python
+	"$(BIN)/python" -m pip install -q -c constraints.txt -e .
+	touch $@
+
+.venv/.installed-%: pyproject.toml constraints.txt | .venv/bin/python
+	"$(BIN)/python" -m pip install -q -c constraints.txt -e '.[$*]'
+	touch $@ .venv/.installed
