@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from pipeline.errors import UserError, redact
+from pipeline.errors import Terminated, UserError, redact
 
 USAGE = """\
 Compare metaheuristics: run a study on Ray, log it to MLflow, and write its report.
@@ -37,10 +37,6 @@ options:
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise UserError(f"{message}; see python -m pipeline --help")
-
-
-class Terminated(KeyboardInterrupt):
-    """SIGTERM, which ends a study as Ctrl-C does."""
 
 
 def _terminate(*_: Any) -> NoReturn:

@@ -5,7 +5,6 @@ import os
 import pickle
 import re
 import secrets
-import shutil
 import signal
 import site
 import socket
@@ -15,18 +14,16 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
-
-from filelock import FileLock, Timeout
 
 from mkoa.core.fingerprint import ROOT
 from mkoa.core.jit import cache_folder
 from pipeline.cells import Cell
 from pipeline.environment import signature
-from pipeline.errors import UserError
+from pipeline.errors import Terminated, UserError
 from pipeline.worker import Outcome
 
 CONNECT_SECONDS = 15
@@ -139,20 +136,22 @@ def private_folder() -> Iterator[Path]:
 
     Ray asks cloud metadata addresses about the machine unless its home holds a bootstrap config.
     """
-    short = len(os.fsencode(cache_folder())) + len("/ray-12345678") <= _LONGEST_FOLDER
+    short = len(os.fsencode(cache_folder().absolute())) + len("/ray-12345678") <= _LONGEST_FOLDER
     parent = (
         cache_folder() if short else Path("/tmp" if os.name == "posix" else tempfile.gettempdir())
     )
     parent.mkdir(parents=True, exist_ok=True)
-    for marker in parent.glob("ray-*/mkoa.lock"):  # Left by a study that was killed.
-        with suppress(Timeout, OSError), FileLock(marker.with_name("alive.lock"), timeout=0):
-            shutil.rmtree(marker.parent)
-    with tempfile.TemporaryDirectory(prefix="ray-", dir=parent, ignore_cleanup_errors=True) as name:
-        folder = Path(name)
-        with FileLock(folder / "alive.lock"):
-            (folder / "mkoa.lock").touch()
-            (folder / "ray_bootstrap_config.yaml").write_text("{}\n")
-            yield folder
+    folder = Path(tempfile.mkdtemp(prefix="ray-", dir=parent.absolute()))
+    janitor = [
+        sys.executable,
+        "-P",
+        Path(__file__).with_name("janitor.py"),
+        folder,
+        str(os.getpid()),
+    ]
+    with subprocess.Popen(list(map(str, janitor)), stdin=subprocess.PIPE, start_new_session=True):
+        (folder / "ray_bootstrap_config.yaml").write_text("{}\n")
+        yield folder
 
 
 def local_environment(folder: Path) -> dict[str, str]:
@@ -239,8 +238,14 @@ def workers(address: str | None, num_cpus: int | None, show_output: bool) -> Ite
     options = {"logging_level": logging.ERROR, "log_to_driver": show_output}
     on_terminate = signal.getsignal(signal.SIGTERM)
     with ExitStack() as stack:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            ray = _connect(stack, address, options) if address else _start(stack, num_cpus, options)
-        signal.signal(signal.SIGTERM, on_terminate)  # Ray installs its own.
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                ray = (
+                    _connect(stack, address, options)
+                    if address
+                    else _start(stack, num_cpus, options)
+                )
+        except SystemExit:  # Ray installs its own handler of SIGTERM, which exits.
+            raise Terminated from None
+        signal.signal(signal.SIGTERM, on_terminate)
         yield Workers(ray, None if address else str(Path.home()))

@@ -12,6 +12,10 @@ class UserError(Exception):
     """Shown as one message, without a traceback. It names the cause and the mend."""
 
 
+class Terminated(KeyboardInterrupt):
+    """SIGTERM, which ends a study as Ctrl-C does."""
+
+
 @contextmanager
 def checking(subject: str = "") -> Iterator[None]:
     """Turn the library's complaints about arguments into a `UserError`."""

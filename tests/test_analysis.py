@@ -161,7 +161,7 @@ def test_strategy_effects():
     assert effects[["strategy", "context", "a12", "verdict"]].to_numpy().tolist() == [
         ["good_point_set", "alone", 1, "helps"],
         ["opposition", "alone", 0.5, "unclear"],
-        ["exploration", "removed from MKOA", 0, "harms"],
+        ["exploration", "within MKOA", 0, "harms"],
     ]
 
 

@@ -81,7 +81,8 @@ def test_nodes_join_and_die_and_the_results_equal_a_local_run(folder, nodes):
 
 def test_other_code_other_versions_and_a_wrong_token_are_refused(folder, nodes, tmp_path_factory):
     edited, older = tmp_path_factory.mktemp("edited"), tmp_path_factory.mktemp("older")
-    shutil.copytree(ROOT / "mkoa", edited / "mkoa")
+    for package in ("mkoa", "pipeline"):
+        shutil.copytree(ROOT / package, edited / package)
     with (edited / "mkoa/algorithms/gwo.py").open("a") as file:
         file.write("# Edited.\n")
     (older / "numpy-0.1.dist-info").mkdir()

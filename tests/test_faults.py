@@ -54,7 +54,7 @@ def test_signals_lose_nothing_and_leave_nothing(folder, undisturbed):
             wait_for(lambda: any("gcs_server" in "".join(p["cmdline"]) for p in folder.processes()))
             (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
             assert "Traceback" not in folder.finish(process, code)
-            wait_for(lambda: not folder.processes(), 60)
+            wait_for(lambda: not folder.processes(), 20)
             assert not (folder.path / OUTPUT / "report.html").exists()
     stored = folder.stored_lines()
     assert f"{stored} stored" in folder.run(*STUDY)
@@ -84,7 +84,7 @@ def test_a_full_disk_then_a_damaged_store(folder, undisturbed):
     psutil.Process(process.pid).rlimit(psutil.RLIMIT_FSIZE, (file.stat().st_size + 30_000,) * 2)
     output = folder.finish(process, 2)
     assert "Free some disk space" in output and "Traceback" not in output
-    wait_for(lambda: not folder.processes(), 60)
+    wait_for(lambda: not folder.processes(), 20)
     stored = folder.stored_lines()
     with file.open("r+b") as damaged:
         damaged.write(bytes(100))

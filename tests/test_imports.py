@@ -48,7 +48,7 @@ def plain(runs):
             " ALGORITHM , Function,Best,Dim,Suite\nPSÖ,f5,512.5,30,CEC"
             " 2017\npsö,5,1.73425E+03,30,cec2017\nPSÖ,F30,3000,30.0,CEC2017"
         ),
-        "function,PSÖ\nF5,12.5\nF5,1234.25\nF30,0\n",
+        "function,PSÖ,checked\nF5,12.5,yes\nF5,1234.25\nF30,0,\n",
     ],
 )
 def test_files_as_people_save_them(load, content):
@@ -88,6 +88,7 @@ def test_a_workbook(load):
         ("algorithm,function,run,error\na,F5,1,9\na,F5,1,8", "line 3.*twice"),
         ("function,best,mean,std\nF5,501,502,1", "line 1.*summary"),
         ("", "no runs found"),
+        ("function,Метод\nF5,1".encode("cp1251"), "line 1.*imports.encoding"),
         (b"\xd0\xcf\x11\xe0", "save it as .xlsx"),
     ],
 )

@@ -86,7 +86,7 @@ def test_the_mlflow_ui_shows_runs_and_curves(first, browser):
         page.goto(server.address + link)
         page.get_by_text("mkoa F5 D10 run 1").first.click()
         page.get_by_role("tab", name="Model metrics").click()
-        line = page.locator(".scatterlayer path.js-line")
+        line = page.locator(".scatterlayer path.js-line").first
         line.wait_for(state="attached")
         assert line.get_attribute("d").count("L") > 3
 

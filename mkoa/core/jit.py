@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -120,11 +120,11 @@ class Kernel:
     def address(self) -> int:
         signature = (types.voidptr, _DOUBLES, _DOUBLES), types.float64
         options = {"error_model": "numpy", "_nrt": False}
-        self._callback: Any = CFunc(self._function, signature, locals={}, options=options)
-        cache, lock = _cache(self._function, self._code)
-        self._callback._cache = cache
-        _load(cache, lock, self._callback.compile)
-        return int(self._callback.address)
+        callback = cast(Any, CFunc(self._function, signature, locals={}, options=options))
+        callback._cache, lock = _cache(self._function, self._code)
+        _load(callback._cache, lock, callback.compile)
+        self._callback = callback  # The machine code lives as long as this does.
+        return int(callback.address)
 
 
 class _Inner:

@@ -29,7 +29,7 @@ def effects(runs: pd.DataFrame) -> pd.DataFrame:
     }
     rows = []
     for strategy in STRATEGIES:
-        contexts = {"alone": frozenset(), "removed from MKOA": frozenset(STRATEGIES) - {strategy}}
+        contexts = {"alone": frozenset(), "within MKOA": frozenset(STRATEGIES) - {strategy}}
         for context, others in contexts.items():
             names = _NAMES[others | {strategy}], _NAMES[others]
             if samples.keys() >= set(names):

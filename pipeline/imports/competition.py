@@ -26,6 +26,10 @@ def is_competition_file(file: Path, hints: Hints) -> bool:
     )
 
 
+def _is_title(cells: list[str]) -> bool:
+    return sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells) <= len(cells) / 2
+
+
 def _orders(file: Path) -> dict[str, tuple[int, int]]:
     """The ways in which the name can be read as a function and a dimension."""
     _, f, first, d, second = _NAME.findall(file.name)[0]
@@ -62,7 +66,7 @@ def read_competition(file: Path, hints: Hints) -> list[Row]:
     sample = next(line for line in reversed(text.splitlines()) if re.search(r"\d", line))
     delimiter = ";" if ";" in sample else " " if re.search(r'[\d"][ \t]+[-\d"]', sample) else ","
     lines = [(where, [c for c in cells if c]) for where, cells in split_text(file, text, delimiter)]
-    lines = list(dropwhile(lambda line: not _NUMERIC.fullmatch(" ".join(line[1])), lines))
+    lines = list(dropwhile(lambda line: _is_title(line[1]), lines))
     numbers = Numbers(((where, c) for where, cells in lines for c in cells), delimiter, hints)
     table = [[(where, numbers.read(where, cell)) for cell in cells] for where, cells in lines]
     for where, cells in lines:

@@ -64,6 +64,16 @@ def _check_size(file: Path, size: int) -> None:
         )
 
 
+def _check_western(file: Path, data: bytes) -> None:
+    """Western names have single accented letters; other code pages and broken UTF-8 have runs."""
+    if found := re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|(?:[\x80-\xff][@-~]){3}", data):
+        line = data[: found.start()].count(b"\n") + 1
+        raise UserError(
+            f"{file}, line {line}: this is neither UTF-8 nor Western text; save the file as UTF-8, "
+            "or set imports.encoding to its code page, such as cp1251 or gbk"
+        )
+
+
 def read_text(file: Path, hints: Hints) -> str:
     _check_size(file, file.stat().st_size)
     data = file.read_bytes()
@@ -77,10 +87,8 @@ def read_text(file: Path, hints: Hints) -> str:
     if encoding is None and data.decode(errors="ignore").encode() != data:
         encoding = str(hints.encoding or "cp1252")
         if not hints.encoding:
-            hints.notes.append(
-                f"{file.name} is not UTF-8 and was read as Windows-1252; if a name looks wrong, "
-                "set imports.encoding."
-            )
+            _check_western(file, data)
+            hints.notes.append(f"{file.name} is not UTF-8, and was read as Windows-1252.")
     try:
         return data.decode(encoding or "utf-8").translate(_INVISIBLE)
     except (UnicodeError, LookupError) as error:

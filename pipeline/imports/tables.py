@@ -140,11 +140,14 @@ def _rows(file: Path, lines: list[Line], delimiter: str, hints: Hints) -> Iterat
                 "or for a decimal comma that is also the delimiter"
             )
         cells.extend([""] * (width - len(cells)))
+    for name, position in list(algorithms.items()):
+        if not any(re.search(r"(?i)\d|nan|inf", str(cells[position])) for _, cells in body):
+            if all(cells[position] == "" for _, cells in body) or len(algorithms) == 1:
+                raise UserError(f"{top}: the column {name!r} has no numbers; fill it or remove it")
+            hints.notes.append(f"The column {name} of {file.name} has only text and was left out.")
+            del algorithms[name]
     measured = [*algorithms.values(), *(known[name] for name in _MEASURES if name in known)]
     numbers = Numbers(((where, c[k]) for where, c in body for k in measured), delimiter, hints)
-    for name, position in algorithms.items():
-        if all(cells[position] == "" for _, cells in body):
-            raise UserError(f"{top}: the column {name!r} is empty; fill it or remove it")
     for where, cells in body:
         given = _row(where, {name: cells[position] for name, position in known.items()}, numbers)
         row: Row = {"algorithm": file.stem, **given, "source": file.name}

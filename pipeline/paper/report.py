@@ -115,14 +115,25 @@ def _overview(judged: pd.DataFrame) -> Table:
         for kind in (*verdicts.VERDICTS[:3], "differs", *verdicts.VERDICTS[3:])
         if kind in tally
     ]
+    doubtful = (judged.p_welch < verdicts.ALPHA).groupby(judged.table).sum()
+    tested = judged.p_welch.groupby(judged.table).count() > 0
     rows: list[list[Entry]] = [
-        [table, STUDIES[table], count(own.sum()), *map(count, own[kinds])]
+        [
+            table,
+            STUDIES[table],
+            count(own.sum()),
+            *map(count, own[kinds]),
+            count(doubtful[table]) if tested[table] else "",
+        ]
         for table, own in tally.iterrows()
     ]
-    caption = "A cell is one algorithm on one function. The tables below give the evaluations."
-    return Table(
-        "overview", "Verdicts by table", caption, ["table", "study", "cells", *kinds], rows, keys=2
+    caption = (
+        "A cell is one algorithm on one function. It agrees unless a difference is shown, and the "
+        "correction for so many tests makes that hard, so the last column is the stricter count. "
+        "Each table states our evaluations."
     )
+    header = ["table", "study", "cells", *kinds, "differ before correction"]
+    return Table("overview", "Verdicts by table", caption, header, rows, keys=2)
 
 
 def _fidelity(cells: pd.DataFrame, main: Findings) -> Table:
@@ -183,6 +194,8 @@ def _build(folder: Path, studies: Studies) -> list[str]:
         "std_ours",
         "p",
         "p_ours",
+        "p_welch",
+        "p_holm",
         "verdict",
     ]
     files.write(

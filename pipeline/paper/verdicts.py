@@ -42,7 +42,8 @@ def judge_means(cells: pd.DataFrame) -> pd.DataFrame:
         ours, theirs = (gap, cells.std_ours, cells.runs_ours), (0, cells["std"], cells.runs)
         p = stats.ttest_ind_from_stats(*map(np.asarray, (*ours, *theirs)), equal_var=False).pvalue
     misprint = cells.note.str.startswith("mean as printed")
-    p_holm = holm(np.select([misprint | cells.std_ours.isna(), gap == 0], [np.nan, 1.0], p))
+    p = np.select([misprint | cells.std_ours.isna(), gap == 0], [np.nan, 1.0], p)
+    p_holm = holm(p)
     cases = {
         NOT_RUN: cells.runs_ours.isna(),
         MISPRINT: misprint,
@@ -51,7 +52,7 @@ def judge_means(cells: pd.DataFrame) -> pd.DataFrame:
         OURS_BETTER: cells.mean_ours < cells["mean"],
     }
     return cells.assign(
-        p_holm=p_holm, verdict=np.select(list(cases.values()), list(cases), OURS_WORSE)
+        p_welch=p, p_holm=p_holm, verdict=np.select(list(cases.values()), list(cases), OURS_WORSE)
     )
 
 

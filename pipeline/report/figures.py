@@ -50,7 +50,7 @@ def _pages(
 
 
 def _quantity(found: Findings) -> str:
-    known = found.cells.groupby("function").mean_error.count() > 0
+    known = found.cells.groupby("function", sort=False).mean_error.count() > 0
     if known.all() or not known.any():
         return "error" if known.all() else "objective value"
     return f"error on {', '.join(known.index[known][:6])}; else objective value"

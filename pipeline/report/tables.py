@@ -39,8 +39,7 @@ def _statistic_row(
     elif column.startswith("mean"):
         merit = cells["rank"]
     else:
-        larger_wins = cells.best.gt(cells.worst).any() and column in ("median", "worst")
-        merit = (-cells[column] if larger_wins else cells[column]).where(share == share.max())
+        merit = cells[column].where(share == share.max())
     entries: list[Entry] = []
     for name in algorithms:
         if name not in cells.index or not cells.good[name]:
@@ -107,7 +106,8 @@ def rank_sum(found: Findings, holm: bool) -> Table:
         f"Two-sided p-values, {correction}. At the {found.alpha:g} level, {found.reference} is "
         "better (+), not different (=) or worse (−); n/a is not applicable."
     )
-    name, title = "ranksum_holm" if holm else "ranksum", f"Rank-sum tests of {found.reference}"
+    name = "ranksum_holm" if holm else "ranksum"
+    title = f"{'Corrected rank' if holm else 'Rank'}-sum tests of {found.reference}"
     return _table(found, name, title, caption, ["function", *others], rows)
 
 
@@ -144,7 +144,7 @@ def ranking(found: Findings, areas: pd.Series) -> Table:
         row = [name, *(Number(value, ".2f") for value in rank), _used(found, name)]
         row += [
             *(tallies if tested else [untested] * 2),
-            Number(areas.get(name, float("nan")), ".3f"),
+            Number(areas.get(name, float("nan")), ".4f"),
         ]
         rows.append([*row, *map(count, bad.loc[name])])
     header = "algorithm,mean rank,95% low,95% high,evaluations,rank-sum,rank-sum (Holm),ECDF area"
@@ -212,7 +212,9 @@ def ablation(found: Findings) -> Table:
     )
     caption = (
         "A12 is the chance that a run with the strategy beats a run without it, averaged over the "
-        "functions; 0.5 is no effect. The intervals resample the runs and are not corrected."
+        "functions; 0.5 is no effect. "
+        "Alone, it is added to KOA; within MKOA, MKOA is set against MKOA with it removed. "
+        "The intervals resample the runs and are not corrected."
     )
     return _table(
         found, "ablation", "Effect of each strategy", caption, header.split(","), rows, keys=2
