@@ -28,6 +28,7 @@ from pipeline.worker import Outcome
 
 CONNECT_SECONDS = 15
 _LONGEST_FOLDER = 43  # Ray's socket paths below it must stay within 107 bytes.
+_JANITOR = Path(__file__).with_name("janitor.py")
 _QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # Or, under `uv run`, Ray builds a second environment.
@@ -127,7 +128,10 @@ def _environment(changes: dict[str, str]) -> Iterator[None]:
         yield
     finally:
         for name, value in before.items():
-            os.environ.pop(name) if value is None else os.environ.update({name: value})
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
 
 
 @contextmanager
@@ -136,22 +140,15 @@ def private_folder() -> Iterator[Path]:
 
     Ray asks cloud metadata addresses about the machine unless its home holds a bootstrap config.
     """
-    short = len(os.fsencode(cache_folder().absolute())) + len("/ray-12345678") <= _LONGEST_FOLDER
-    parent = (
-        cache_folder() if short else Path("/tmp" if os.name == "posix" else tempfile.gettempdir())
-    )
+    parent = cache_folder().absolute()
+    if len(os.fsencode(parent / "ray-12345678")) > _LONGEST_FOLDER:
+        parent = Path("/tmp" if os.name == "posix" else tempfile.gettempdir())
     parent.mkdir(parents=True, exist_ok=True)
-    folder = Path(tempfile.mkdtemp(prefix="ray-", dir=parent.absolute()))
-    janitor = [
-        sys.executable,
-        "-P",
-        Path(__file__).with_name("janitor.py"),
-        folder,
-        str(os.getpid()),
-    ]
-    with subprocess.Popen(list(map(str, janitor)), stdin=subprocess.PIPE, start_new_session=True):
-        (folder / "ray_bootstrap_config.yaml").write_text("{}\n")
-        yield folder
+    folder = tempfile.mkdtemp(prefix="ray-", dir=parent)
+    janitor = [sys.executable, "-P", str(_JANITOR), folder, str(os.getpid())]
+    with subprocess.Popen(janitor, stdin=subprocess.PIPE, start_new_session=True):
+        Path(folder, "ray_bootstrap_config.yaml").write_text("{}\n")
+        yield Path(folder)
 
 
 def local_environment(folder: Path) -> dict[str, str]:
@@ -179,12 +176,14 @@ def _start(stack: ExitStack, num_cpus: int | None, options: dict[str, Any]) -> A
         import ray
 
         stack.callback(ray.shutdown)
-        local: dict[str, Any] = {
-            "num_gpus": 0,
-            "include_dashboard": False,
-            "object_store_memory": 2**28,
-        }
-        ray.init("local", num_cpus=num_cpus, _temp_dir=str(folder), **local, **options)
+        small = {"num_gpus": 0, "include_dashboard": False, "object_store_memory": 2**28}
+        try:
+            ray.init("local", num_cpus=num_cpus, _temp_dir=str(folder), **options | small)
+        except Exception as error:
+            raise UserError(
+                f"the local Ray did not start: {error}\nCheck the free memory and the free space "
+                f"in {folder.parent}, and repeat the command."
+            ) from None
     return ray
 
 

@@ -1,7 +1,7 @@
 """Outlives a study, to end its private Ray and remove that Ray's folder even after SIGKILL.
 
 Ray's main processes die with the driver, but its agents would go on calling them for a minute.
-The processes are known by the folder's unique name in their arguments, and by descent from those.
+Ray's processes are known by having that folder as their home, or by descent from one that has.
 """
 
 import shutil
@@ -17,7 +17,7 @@ def _using(folder: str, candidates: Iterable[psutil.Process]) -> set[psutil.Proc
     found = set()
     for process in candidates:
         with suppress(psutil.Error):
-            if f"{folder}/" in " ".join(process.cmdline()):
+            if process.environ().get("HOME") == folder:
                 found |= {process, *process.children(recursive=True)}
     return found
 

@@ -188,7 +188,7 @@ def _check(plan: Plan) -> None:
     }
     if len(places) < len(plan.cells):
         raise UserError("two different algorithms or problems have the same name; rename one")
-    if plan.settings.official and not all(
-        cell.task.suite == "cec2017" and cell.budget.evaluations for cell in plan.cells
-    ):
-        raise UserError("analysis.official needs suite=cec2017 and a budget of evaluations")
+    budgets = {(cell.task.dim, cell.budget.evaluations) for cell in plan.cells}
+    fits = all(cell.task.suite == "cec2017" and cell.budget.evaluations for cell in plan.cells)
+    if plan.settings.official and not (fits and len(budgets) == len(dict(budgets))):
+        raise UserError("analysis.official needs suite=cec2017 and one budget of evaluations")

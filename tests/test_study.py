@@ -203,3 +203,24 @@ def test_the_official_protocol(folder):
         "jso": 100,
         "gwo": 25,
     }
+
+
+AWKWARD = """
+import mkoa
+hill = mkoa.Problem(lambda x: 3 - x @ x, [(-5, 5), (1, 1)], maximize=True, optimum=1.5)
+never = mkoa.Problem(lambda x: x[0], [(0, 1)], inequalities=lambda x: 2 - x[0])
+nan = mkoa.Problem(lambda x: float("nan"), [(0, 1)])
+huge = mkoa.Problem(lambda x: 1e308 * x[0], [(-1, 1)])
+"""
+
+
+def test_awkward_problems_get_a_truthful_report(folder):
+    (folder.path / "awkward.py").write_text(AWKWARD)
+    output = folder.run(
+        "suite=awkward.py", "algorithm=mkoa,de", "seed.runs=2", "budget.iterations=5"
+    )
+    assert "8 runs found no feasible point" in output and "Warning" not in output
+    assert "4 runs did better than the declared optimum of hill" in output
+    summary = pd.read_csv(folder.path / "results/awkward/tables/summary.csv", index_col=[0, 1])
+    assert summary.loc["never", "mean"].mkoa == "infeasible"
+    assert float(summary.loc["hill", "best"].de) == pytest.approx(2, abs=0.1)

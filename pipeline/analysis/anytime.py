@@ -50,7 +50,9 @@ def course(traces: Sequence[Trace], errors: bool, maximize: bool, zero_below: fl
     steps = _grid(counted := max(iterations for _, _, iterations in traces))[
         : POINTS * bool(counted)
     ]
-    by_iterations = pd.DataFrame({"step": steps, "mean": sign * table(steps, "iteration").mean(0)})
+    by_iterations = pd.DataFrame(
+        {"step": steps, "mean": sign * (table(steps, "iteration") / len(traces)).sum(0)}
+    )
     reached = [np.empty(0, int)]
     for curve, _, _ in traces if errors else ():
         first = np.searchsorted(-curve["value"], -TARGETS)

@@ -56,7 +56,7 @@ def _describe(values: Floats, maximize: bool) -> dict[str, float]:
     return {
         "best": best,
         "worst": worst,
-        "median": np.median(values),
+        "median": 2 * np.median(values / 2),
         "mean": centre,
         "std": spread,
     }

@@ -1,25 +1,23 @@
 """Puts a study's report together."""
 
 import json
-from collections import defaultdict
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import chain
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from pipeline.analysis import anytime, protocols, statistics
+from pipeline.analysis import anytime, statistics
 from pipeline.analysis.comparisons import split
 from pipeline.analysis.findings import Findings, analyse
 from pipeline.cells import Cell
 from pipeline.environment import describe
 from pipeline.plan import Plan
-from pipeline.report import figures, files, latex, narrative, style, tables
+from pipeline.report import figures, files, latex, narrative, protocols, style, tables
 from pipeline.report.table import Table, write_workbook
 from pipeline.results import read_curves
-from pipeline.settings import distinct_file_names
 from pipeline.store import Place
 
 Places = dict[str, Place]
@@ -49,6 +47,13 @@ def _cells_of(found: Findings, plan: Plan) -> Iterator[Cell]:
             yield cell
 
 
+def _horizon(found: Findings, cells: list[Cell]) -> int:
+    """The evaluations that every algorithm had; under an iteration budget, the fewest used."""
+    spent = found.evaluations.allowed.fillna(found.evaluations.used).fillna(math.inf)
+    least = min((cell.budget.evaluations or spent[cell.label] for cell in cells), default=math.inf)
+    return max(2, int(least)) if least < math.inf else 2
+
+
 def _section(found: Findings, plan: Plan, places: Places, looks: style.Styles) -> Section:
     own = found.comparison
     courses = {
@@ -60,9 +65,7 @@ def _section(found: Findings, plan: Plan, places: Places, looks: style.Styles) -
         )
         for cell in _cells_of(found, plan)
     }
-    evaluations = found.evaluations[found.evaluations.index.isin([name for _, name in courses])]
-    horizon = evaluations.allowed.min() if evaluations.allowed.count() else evaluations.used.max()
-    shares, areas = anytime.ecdf(courses, int(horizon) if horizon > 2 else 2)
+    shares, areas = anytime.ecdf(courses, _horizon(found, list(_cells_of(found, plan))))
     cost, fair_command = narrative.fairness(found, plan)
     return Section(
         title=own.title,
@@ -78,40 +81,8 @@ def _section(found: Findings, plan: Plan, places: Places, looks: style.Styles) -
     )
 
 
-def _audits(findings: list[Findings]) -> Iterator[tuple[Table, str]]:
-    by_place = {(f.comparison.suite, f.comparison.dim, f.comparison.budget): f for f in findings}
-    for (suite, dim, budget), centred in by_place.items():
-        if suite == "classic" and (moved := by_place.get(("classic_moved", dim, budget))):
-            audit = protocols.centre_bias(centred.cells, moved.cells)
-            flagged = narrative.listed(list(audit.index[audit.biased]) or ["no algorithm"])
-            table = tables.centre_bias(audit, centred)
-            yield table, f"The centre-bias audit (D = {dim}, {budget}) flags {flagged}."
-
-
-def _official(
-    folder: Path, findings: list[Findings], plan: Plan, places: Places
-) -> Iterator[tuple[Table, str]]:
-    """The competition's files and score, for each budget per dimension."""
-    names, groups = distinct_file_names(cell.label for cell in plan.cells), defaultdict(list)
-    for found in findings:
-        if cells := list(_cells_of(found, plan)):
-            groups[(cells[0].budget.evaluations or 0) / cells[0].task.dim].append((found, cells))
-    single = len({found.comparison.dim for found in findings}) == len(findings)
-    for number, group in enumerate([list(chain(*groups.values()))] if single else groups.values()):
-        for cell in (cell for _, cells in group for cell in cells):
-            traces = list(read_curves(cell, places))
-            errors = anytime.checkpoints(traces, cell.budget.evaluations or 0, protocols.FLOOR)
-            name = f"{names[cell.label]}_{cell.task.function[1:]}_{cell.task.dim}.txt"
-            text = "".join(" ".join(map(repr, row)) + "\n" for row in errors.tolist())
-            files.write(folder / f"official{f'_{number + 1}' if number else ''}" / name, text)
-        parts = [found for found, _ in group]
-        scores = protocols.cec2017_score({part.comparison.dim or 0: part.cells for part in parts})
-        points = narrative.listed(f"{name} {value:.1f}" for name, value in scores.score.items())
-        yield tables.score(scores, parts), f"The CEC2017 scores are {points}."
-
-
 def _summary(section: Section) -> dict[str, Any]:
-    """What the terminal shows, and the metrics for DVC."""
+    """What the terminal shows."""
     ranking = section.tables[0]
     said = [*section.answer, *section.caveats, section.cost, section.fair_command]
     return {
@@ -136,13 +107,11 @@ def build_report(
     findings = [analyse(own, settings.reference, settings.alpha) for own in split(runs)]
     looks = style.styles(list(runs.algorithm.unique()))
     sections = [_section(found, plan, places, looks) for found in findings]
-    spanning = list(_audits(findings))
-    if settings.official and plan.cells:
-        spanning += _official(folder, findings, plan, places)
-    names = distinct_file_names(f"{table.name}{' ' * n}" for n, (table, _) in enumerate(spanning))
-    overall = [
-        replace(table, name=name) for (table, _), name in zip(spanning, names.values(), strict=True)
-    ]
+    spanning = list(protocols.audits(findings))
+    if settings.official:
+        spanning += protocols.scores(findings)
+        protocols.write_result_files(folder / "official", plan.cells, places)
+    overall = [table for table, _ in spanning]
     lead = [sentence for _, sentence in spanning]
 
     files.write_tables(folder / "tables", overall)

@@ -77,7 +77,9 @@ def convergence(found: Findings, courses: Courses, looks: Styles, axis: str) -> 
             values = np.concatenate([line.iloc[:, 1:].to_numpy().ravel() for line in own.values()])
             floor = style.scale_values(axes, "y", values)
             for name, line in reversed(own.items()):
-                shown = line.iloc[:, 1:].clip(lower=floor)
+                shown = (
+                    line.iloc[:, 1:].replace([-np.inf, np.inf], np.nan).clip(floor, style.LARGEST)
+                )
                 axes.plot(line.step, shown[centre], **looks[name], marker="." * (len(line) == 1))
                 if axis == "evaluations":
                     band = {"color": looks[name]["color"], "alpha": 0.15, "linewidth": 0}
@@ -107,7 +109,9 @@ def box_plots(found: Findings, looks: Styles) -> Iterator[Picture]:
             values = own.best if own.error.isna().any() else own.error
             floor = style.scale_values(axes, "x", values, ticks=3 if len(panels) > 4 else 4)
             for place, name in enumerate(names):
-                if len(sample := values[own.algorithm == name].clip(lower=floor).to_numpy()):
+                if len(
+                    sample := values[own.algorithm == name].clip(floor, style.LARGEST).to_numpy()
+                ):
                     _box(axes, place, sample, looks[name]["color"])
             first = axes.get_subplotspec().is_first_col()
             axes.set_yticks(*((range(len(names)), map(short, names)) if first else ([],)))

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
+LARGEST = 1e100  # Axes overflow long before floats do, so larger values are drawn here.
 WIDTH = 7.2  # Inches: two columns.
 # Okabe and Ito's colour-blind-safe colours without yellow, and two of Paul Tol's.
 COLOURS = (
@@ -135,9 +136,9 @@ def compact(value: float, _: Any = None) -> str:
 def scale_values(axes: Any, which: str, values: Any, ticks: int = 4) -> float:
     """Choose a log or linear scale for `values`, and return the least value that it can show."""
     axis, values = getattr(axes, f"{which}axis"), np.asarray(values, float)
-    values = values[np.isfinite(values)]
+    values = values[np.isfinite(values)].clip(-LARGEST, LARGEST)
     positive = values[values > 0]
-    floor = -math.inf
+    floor = -LARGEST
     if (
         len(positive)
         and values.min() > -1e-7

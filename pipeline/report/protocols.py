@@ -1,0 +1,58 @@
+"""The parts of a report that span comparisons: the centre-bias audit and the CEC2017 rules."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from pipeline.analysis import anytime, protocols
+from pipeline.analysis.findings import Findings
+from pipeline.cells import Cell
+from pipeline.report import files, tables
+from pipeline.report.narrative import listed
+from pipeline.report.table import Number, Table
+from pipeline.results import read_curves
+from pipeline.settings import distinct_file_names
+from pipeline.store import Place
+
+Verdict = tuple[Table, str]  # A table, and what it says in a sentence.
+
+
+def audits(findings: list[Findings]) -> Iterator[Verdict]:
+    """One for each dimension and budget at which both classic suites were run."""
+    by_place = {(f.comparison.suite, f.comparison.dim, f.comparison.budget): f for f in findings}
+    places = [
+        p[1:] for p in by_place if p[0] == "classic" and ("classic_moved", *p[1:]) in by_place
+    ]
+    for number, (dim, budget) in enumerate(places, 1):
+        centred, moved = (by_place[suite, dim, budget] for suite in ("classic", "classic_moved"))
+        audit = protocols.centre_bias(centred.cells, moved.cells)
+        table = tables.centre_bias(audit, centred)
+        flagged = listed(list(audit.index[audit.biased]) or ["no algorithm"])
+        yield (
+            replace(table, name=f"{table.name}_{number}") if number > 1 else table,
+            f"The centre-bias audit (D = {dim}, {budget}) flags {flagged}.",
+        )
+
+
+def scores(findings: list[Findings]) -> Iterator[Verdict]:
+    """From the first comparison on CEC2017 in each dimension, which is the study's own."""
+    parts: dict[int, Findings] = {}
+    for found in findings:
+        if found.comparison.suite == "cec2017":
+            parts.setdefault(found.comparison.dim or 0, found)
+    if parts:
+        score = protocols.cec2017_score({dim: found.cells for dim, found in parts.items()})
+        points = listed(f"{name} {Number(value, '.1f')}" for name, value in score.score.items())
+        yield tables.score(score, list(parts.values())), f"The CEC2017 scores are {points}."
+
+
+def write_result_files(folder: Path, cells: list[Cell], places: dict[str, Place]) -> None:
+    """`Algorithm_function_D.txt`, with a row per checkpoint and a column per run."""
+    names = distinct_file_names(cell.label for cell in cells)
+    for cell in cells:
+        traces = list(read_curves(cell, places))
+        errors = anytime.checkpoints(traces, cell.budget.evaluations or 0, protocols.FLOOR)
+        text = "".join(" ".join(map(repr, row)) + "\n" for row in errors.tolist())
+        files.write(
+            folder / f"{names[cell.label]}_{cell.task.function[1:]}_{cell.task.dim}.txt", text
+        )
