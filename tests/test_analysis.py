@@ -192,11 +192,19 @@ def test_verdicts_allow_for_rounding_and_spread():
     assert [verdicts.half_unit(text) for text in ("1.73e1", "263.89")] == pytest.approx(
         [0.05, 0.005]
     )
-    cells = pd.DataFrame({"mean_ours": [17.34, 17.4, 17.2, 18], "std_ours": [0, 0, 0.01, 5]})
-    cells = cells.assign(mean=17.3, std=1e-9, rounding=0.05, runs=20, runs_ours=20, note="")
-    assert verdicts.judge_means(cells).verdict.tolist() == [
-        "agrees",
-        "ours worse",
-        "ours better",
-        "agrees",
-    ]
+    ours = {
+        "agrees": (17.34, 0, 17.34),  # Mean, std and best run.
+        "ours worse": (17.4, 0, 17.4),
+        "ours better": (17.2, 0.01, 17.1),
+        "inconclusive": (900, 4000, 17.3),
+    }
+    samples = [
+        *ours.values(),
+        (18, 5, 12),
+        (900, 4000, 20),
+    ]  # The last has no run as good as theirs.
+    cells = pd.DataFrame(samples, columns=["mean_ours", "std_ours", "best"]).assign(worst=1e5)
+    cells = cells.assign(
+        min=17.3, mean=17.3, std=1e-9, rounding=0.05, runs=20, runs_ours=20, note=""
+    )
+    assert verdicts.judge_means(cells).verdict.tolist() == [*ours, "agrees", "ours worse"]

@@ -80,7 +80,8 @@ def _cell_tables(cells: pd.DataFrame) -> Iterator[Table]:
             for c in own.to_dict("records")
         ]
         caption = (
-            "The verdict is on the mean: Welch's test of the gap beyond the paper's rounding, with "
+            "The verdict is on the mean: Welch's test of the gap beyond the paper's rounding, or "
+            "the rank-sum test where the samples cannot overlap, with "
             f"Holm's correction over all {cells.p_holm.count()} cells tested. {_note(table)}"
         )
         yield Table(f"table{table}", f"Table {table}", caption, header.split(","), rows, keys=2)
@@ -110,13 +111,9 @@ def _test_tables(tests: pd.DataFrame) -> Iterator[Table]:
 
 def _overview(judged: pd.DataFrame) -> Table:
     tally = pd.crosstab(judged.table, judged.verdict)
-    kinds = [
-        kind
-        for kind in (*verdicts.VERDICTS[:3], "differs", *verdicts.VERDICTS[3:])
-        if kind in tally
-    ]
-    doubtful = (judged.p_welch < verdicts.ALPHA).groupby(judged.table).sum()
-    tested = judged.p_welch.groupby(judged.table).count() > 0
+    kinds = [kind for kind in verdicts.VERDICTS if kind in tally]
+    doubtful = (judged.p_gap < verdicts.ALPHA).groupby(judged.table).sum()
+    tested = judged.p_gap.groupby(judged.table).count() > 0
     rows: list[list[Entry]] = [
         [
             table,
@@ -168,7 +165,7 @@ def _headline(found: Findings) -> str:
 def _build(folder: Path, studies: Studies) -> list[str]:
     cells = verdicts.judge_means(_beside(verdicts.published_cells(), studies, "cells"))
     tests = verdicts.judge_p_values(_beside(verdicts.published_p_values(), studies, "tests"))
-    judged = pd.concat([cells, tests])
+    judged = pd.concat([cells, tests.drop(columns="p_holm")])
     duel = [studies[name][0] for name in ("cec2017", "equal_budget")]
     effects = [
         replace(tables.ablation(found), name=f"ablation_{found.comparison.name}")
@@ -194,7 +191,7 @@ def _build(folder: Path, studies: Studies) -> list[str]:
         "std_ours",
         "p",
         "p_ours",
-        "p_welch",
+        "p_gap",
         "p_holm",
         "verdict",
     ]

@@ -151,6 +151,8 @@ def caveats(found: Findings, reference: str | None) -> Iterator[str]:
             f"With {plural(fewest, 'run')}, the tests have little power: no difference shown is not"
             " equality."
         )
+    if (found.tests.a12.isin((0, 1)) & (found.tests.verdict_holm == statistics.SAME)).any():
+        yield "Even samples that do not overlap fail Holm's correction here; add runs."
     if 0 < found.ranking.functions < len(found.comparison.functions):
         yield (
             f"The ranking uses only the {plural(found.ranking.functions, 'function')} that all have"
@@ -176,12 +178,10 @@ def methods(found: Findings, plan: Plan, versions: dict[str, str]) -> str:
         else f"{fewest} to {most} independent runs"
     )
     dim = f" in {own.dim} dimensions" if own.dim else ""
+    budget = f"a budget of {own.budget}" if own.budget[:1].isdigit() else f"an {own.budget}"
     sentences = [
-        (
-            f"We compared {listed(own.algorithms)} on {plural(len(own.functions), 'function')} of"
-            f" {own.suite_title}{dim}, with {times} per algorithm and function and a budget of"
-            f" {own.budget}."
-        ),
+        f"We compared {listed(own.algorithms)} on {plural(len(own.functions), 'function')} of "
+        f"{own.suite_title}{dim}, with {times} per algorithm and function and {budget}.",
         own.note,
     ]
     if len(used := found.evaluations.used.dropna()):
