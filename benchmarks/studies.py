@@ -118,9 +118,9 @@ def start() -> Rows:
 def two_workers() -> Rows:
     study = (
         "algorithm=jso",
-        "suite.dim=100",
+        "suite.dim=30",
         "suite.functions=[F27]",
-        "budget.evaluations=1000000",
+        "budget.evaluations=4000000",
         "seed.runs=40",
     )
     with new_folder():
