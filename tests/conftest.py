@@ -54,13 +54,23 @@ def octave():
         missing("Octave")
 
 
+def _unpacked(folder, commit):
+    with tarfile.open(DATA / f"release-{commit}.tar.xz") as archive:
+        archive.extractall(folder.path, filter="data")
+    folder.commands = json.loads((folder.path / "commands.json").read_text())
+    return folder
+
+
 @pytest.fixture
 def released(here):
     """A folder as release f3ebc75 left it, with the commands that were run there."""
-    with tarfile.open(DATA / "release-f3ebc75.tar.xz") as archive:
-        archive.extractall(here.path, filter="data")
-    here.commands = json.loads((here.path / "commands.json").read_text())
-    return here
+    return _unpacked(here, "f3ebc75")
+
+
+@pytest.fixture
+def second_release(here):
+    """The same for release 2b3f6f3."""
+    return _unpacked(here, "2b3f6f3")
 
 
 @pytest.fixture(scope="session")
