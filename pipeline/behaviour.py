@@ -95,10 +95,10 @@ def _place(cell: Cell) -> tuple[str, str, int, str, str]:
 
 
 class _Drawing:
-    def __init__(self, output: Path, medians: pd.DataFrame, labels: dict[str, str]) -> None:
-        self._output, self._medians, self._labels = output, medians, labels
-        own = style.styles(list(labels))
-        self._looks = {label: own[name] for name, label in labels.items()}
+    def __init__(
+        self, output: Path, medians: pd.DataFrame, labels: dict[str, str], looks: style.Styles
+    ) -> None:
+        self._output, self._medians, self._labels, self._looks = output, medians, labels, looks
         self.rows: list[pd.DataFrame] = []
         self.without_history: list[str] = []
 
@@ -177,6 +177,9 @@ def write_behaviour(path: Path, functions: list[str], overrides: list[str]) -> N
     ):
         terminal.warn(f"Runs of {', '.join(left)} are left out: {why}.")
     cells.sort(key=lambda cell: list(labels).index(cell.label))
-    drawing, texts = _Drawing(output, medians, labels), [*labels.values(), *chosen]
+    looks = style.styles_by_label(runs.algorithm.unique(), labels)
+    drawing, texts = _Drawing(output, medians, labels, looks), [*labels.values(), *chosen]
     published = publish(output / "behaviour", None, lambda to: _build(to, cells, drawing, texts))
     print(f"{published.text}Files   {output / 'behaviour'}: the figures, and behaviour.csv")
+    for note in published.notes:
+        print(note)

@@ -14,11 +14,13 @@ from pipeline.analysis import sweeps
 from pipeline.background import all_switches, implementation, known_methods, suite_facts
 from pipeline.errors import UserError, redact
 from pipeline.names import command
+from pipeline.output_folder import check_output
 from pipeline.planning.cells import Cell
 from pipeline.planning.plan import check_analysis
 from pipeline.planning.settings import Analysis, read_analysis, writable_folder
-from pipeline.report import links
-from pipeline.report.publish import amend_page, publish
+from pipeline.report import links, user_files
+from pipeline.report.contents import Contents, file_hash
+from pipeline.report.publish import amend_page, publish, withdraw
 from pipeline.report.results import Results, Setup, outside_setups
 from pipeline.storage import frames, imported, manifest, migration
 from pipeline.storage.manifest import Manifest
@@ -39,6 +41,7 @@ class Report(NamedTuple):
     key: str  # The same for the same runs and choices of analysis.
     edition: str  # Of the code that wrote it.
     labels: dict[str, str]
+    notes: list[str]  # What became of other files in the folder.
 
 
 def _setup(cell: Cell) -> Setup:
@@ -96,6 +99,18 @@ def _choices(results: Results) -> list[object]:
     return first if later == ["CEC2017", "mean", False] else [*first, *later]
 
 
+def _withdraw_behaviour(output: Path, new_runs: Path) -> list[str]:
+    """Its figures show the runs of the report that it was drawn beside."""
+    same_runs = Contents.read(output).files.get("runs.csv") == file_hash(new_runs)
+    if same_runs or not Contents.read(output / "behaviour").files:
+        return []
+    return [
+        *withdraw(output / "behaviour", keep_in=output),
+        f"The figures in {output / 'behaviour'} showed an earlier study, and were removed. "
+        f"For those of this one, run: {command(['behaviour', str(output)])}",
+    ]
+
+
 def write_report(output: Path, saved: Manifest, results: Results) -> Report:
     """It is left as it is if nothing that it comes from has changed."""
     runs = results.runs[results.runs.published == 0][list(frames.COLUMNS)]
@@ -105,6 +120,9 @@ def write_report(output: Path, saved: Manifest, results: Results) -> Report:
     figures = frames.as_csv(stated.drop(columns="curve")) if len(stated) else ""
     key = digest(rows.to_numpy().tobytes(), figures, choices, results.runs.algorithm.iloc[0])
     edition = digest(fingerprint("pipeline.report.build"), *map(read_source, _TEMPLATES))
+    if references := user_files.own_references(output):
+        edition = digest(edition, ascii(references))
+    notes: list[str] = []
 
     def build(folder: Path) -> str:
         from pipeline.report.build import build_report  # Slow to import, and often not needed.
@@ -112,7 +130,9 @@ def write_report(output: Path, saved: Manifest, results: Results) -> Report:
         (folder / "runs.csv").write_bytes(table.encode())
         (folder / manifest.NAME).write_text(saved.as_text(), "utf-8")
         imported.write(folder, results.runs)
-        return build_report(folder, results)
+        text = build_report(folder, replace(results, own_references=references))
+        notes.extend(_withdraw_behaviour(output, folder / "runs.csv"))
+        return text
 
     labels = results.labels()
     rest = json.dumps([results.name, results.arguments, environment.describe()])
@@ -120,7 +140,8 @@ def write_report(output: Path, saved: Manifest, results: Results) -> Report:
     # A font that was missing may have been installed since, and imported curves have no digest.
     plain = "".join([*labels.values(), *results.runs.function.unique()]).isascii()
     published = publish(output, inputs if plain and not results.outside else None, build)
-    return Report(output, published.text, published.files, key, edition, labels)
+    notes += published.notes
+    return Report(output, published.text, published.files, key, edition, labels, notes)
 
 
 def link_report(report: Report, address: str) -> None:
@@ -140,6 +161,7 @@ def rebuild(path: Path, overrides: list[str]) -> Report:
     job = saved.jobs_with(overrides, _CHANGEABLE)[0]
     changed = {text.lstrip("+").partition("=")[0] for text in overrides}
     output = writable_folder("output", job.output) if "output" in changed else folder
+    check_output(output)
     where = (
         Path(str(job.store)).expanduser()
         if "store" in changed

@@ -17,6 +17,7 @@ from pipeline.errors import checking
 from pipeline.execution import cluster
 from pipeline.execution.scheduler import Finished, Interference, Scheduler
 from pipeline.execution.supply import Supply
+from pipeline.output_folder import check_output
 from pipeline.outside import Imported, merge, read_imports
 from pipeline.planning.cells import Cell, RunSpec
 from pipeline.planning.plan import Plan, check_analysis
@@ -154,6 +155,7 @@ def _track(plan: Plan, report: "Report", tracker: Tracker) -> None:
 
 def run_study(plan: Plan) -> int:
     """Gives the number of failed runs. The output folder has the report, with those in it."""
+    check_output(plan.settings.output)
     settings, imported = plan.settings, read_imports(plan)
     _check_imports(plan, imported)
     with Store(settings.store) as store, Tracker(settings) as tracker:

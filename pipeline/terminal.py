@@ -98,7 +98,7 @@ def show_failures(places: list[store.Place]) -> None:
 def show_report(report: "Report") -> None:
     files = "runs.csv, curves.csv, tables/, tables.xlsx, figures/, methods.tex, references.bib"
     print(f"{report.text}\n\nReport  {report.folder / 'report.html'}")
-    print(f"Files   {report.folder}: {files}", flush=True)
+    print(f"Files   {report.folder}: {files}", *report.notes, sep="\n", flush=True)
 
 
 def follow(tracker: Tracker) -> None:

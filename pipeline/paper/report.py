@@ -218,5 +218,6 @@ def _build(folder: Path, studies: Studies) -> str:
 def write_reproduction(results: Path) -> int:
     studies = {name: _read(results / name) for name in dict.fromkeys([*STUDIES.values(), *_OTHERS])}
     published = publish(results / "reproduction", None, lambda folder: _build(folder, studies))
-    print(published.text, f"Report  {results / 'reproduction' / 'report.html'}", sep="\n")
+    page = results / "reproduction" / "report.html"
+    print(published.text, f"Report  {page}", *published.notes, sep="\n")
     return 0

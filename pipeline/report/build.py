@@ -25,6 +25,7 @@ from pipeline.report import (
     scalability,
     style,
 )
+from pipeline.report.methods import own_citation
 from pipeline.report.press import Press
 from pipeline.report.results import CURVE_COLUMNS, Results, Setup
 from pipeline.report.section import Section, section_of
@@ -92,10 +93,11 @@ def _write_tables(
 def _write_methods(folder: Path, sections: list[Section], shown: Results) -> None:
     paragraphs = [section.methods for section in sections]
     methods = {name: shown.methods.get(name, "") for name in shown.runs.algorithm.unique()}
-    uncited = [name for name, method in methods.items() if not method or ":" in method]
+    foreign = [name for name, method in methods.items() if not method or ":" in method]
+    uncited = [name for name in foreign if not own_citation(name, shown)]
     files.write(folder / "methods.tex", citations.as_latex(paragraphs, uncited))
     files.write(folder / "methods_alone.tex", citations.ALONE)
-    files.write(folder / "references.bib", citations.bibliography(paragraphs))
+    files.write(folder / "references.bib", citations.bibliography(paragraphs, shown.own_references))
 
 
 def _parameters(setup: Setup) -> str:
@@ -127,10 +129,8 @@ def _write_all_but_page(
     folder: Path, results: Results, shown: Results, press: Press
 ) -> dict[str, Any]:
     """Gives what the page shows."""
-    labels = results.labels()
-    names = {label: name for name, label in labels.items()}
-    own_looks = style.styles(list(results.runs.algorithm.unique()))
-    looks = {label: own_looks[name] for name, label in labels.items()}
+    labels, names = results.labels(), shown.names
+    looks = style.styles_by_label(results.runs.algorithm.unique(), labels)
     comparisons, findings, sections = split(shown.runs, shown.suites), [], []
     for comparison in comparisons:
         found = analyse(comparison, shown.reference, shown.alpha, shown.switches, shown.sweeps)

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from pipeline.report.latex import escape
+from pipeline.report.user_files import OWN_REFERENCES
 
 _FILE = Path(__file__).with_name("references.bib")
-_MARK = re.compile("\ue000([a-z0-9,]+)\ue001")
+_MARK = re.compile("\ue000([A-Za-z0-9_:.+,-]+)\ue001")
+_KEY = re.compile(r"^\s*@\w+\s*[{(]\s*([A-Za-z0-9_:.+-]+)\s*,", re.MULTILINE)
 _METHODS = {
     "mkoa": "qian2025mkoa",
     "koa": "abdelbasset2023koa",
@@ -69,6 +71,12 @@ def of_method(method: str) -> str:
     return cite(_METHODS.get(name, ""))
 
 
+def of_user(names: Iterable[str], own_references: str) -> str:
+    """For the user's entry whose key is one of an algorithm's `names`, in any case."""
+    wanted = {name.lower() for name in names}
+    return cite(",".join(key for key in _KEY.findall(own_references) if key.lower() in wanted))
+
+
 def of_suite(suite: str) -> str:
     return cite(_SUITES.get(suite, ""))
 
@@ -79,7 +87,10 @@ def plain(text: str) -> str:
 
 def as_latex(paragraphs: Iterable[str], uncited: Sequence[str]) -> str:
     lines = ["% Needs references.bib. methods_alone.tex typesets it."]
-    lines += [f"% Add the source of {escape(name)}." for name in uncited]
+    lines += [
+        f"% To cite {escape(name)}, add an entry with that key to {OWN_REFERENCES}."
+        for name in uncited
+    ]
     for paragraph in paragraphs:
         first, *rest = _MARK.split(paragraph)
         pairs = zip(rest[::2], rest[1::2], strict=True)
@@ -90,8 +101,11 @@ def as_latex(paragraphs: Iterable[str], uncited: Sequence[str]) -> str:
     return "\n".join([*lines, ""])
 
 
-def bibliography(paragraphs: Iterable[str]) -> str:
-    """The entries that the paragraphs cite."""
+def bibliography(paragraphs: Iterable[str], own_references: str) -> bytes:
+    """Our entries that the paragraphs cite, and then all of the user's."""
     keys = {key for text in paragraphs for keys in _MARK.findall(text) for key in keys.split(",")}
+    keys -= set(_KEY.findall(own_references))
     entries = _FILE.read_text("utf-8").strip().split("\n\n")
-    return "\n".join(f"{entry}\n" for entry in entries if re.split("[{,]", entry)[1] in keys)
+    cited = (f"{entry}\n" for entry in entries if _KEY.findall(entry)[0] in keys)
+    heading = f"% Every report writes this file anew. Put your own entries into {OWN_REFERENCES}.\n"
+    return "\n".join([heading, *cited, own_references]).encode(errors="surrogateescape")

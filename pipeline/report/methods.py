@@ -8,10 +8,17 @@ from pipeline.analysis.comparisons import GOOD
 from pipeline.analysis.findings import Findings
 from pipeline.analysis.ties import ROUNDING
 from pipeline.names import plural
+from pipeline.presentation import stem
 from pipeline.report import citations
 from pipeline.report.citations import cite
 from pipeline.report.narrative import listed
 from pipeline.report.results import Results
+
+
+def own_citation(algorithm: str, results: Results) -> str:
+    """The user's entry may have the algorithm's label as its key, or its name."""
+    spellings = algorithm, results.names.get(algorithm, algorithm)
+    return citations.of_user([*spellings, *map(stem, spellings)], results.own_references)
 
 
 def _design(found: Findings, results: Results) -> Iterator[str]:
@@ -20,7 +27,10 @@ def _design(found: Findings, results: Results) -> Iterator[str]:
     times = times if fewest == most else f"{fewest} to {times}"
     dim = f" in {own.dim} dimensions" if own.dim else ""
     budget = f"a budget of {own.budget}" if own.budget[:1].isdigit() else f"an {own.budget}"
-    names = (name + citations.of_method(results.methods.get(name, "")) for name in own.algorithms)
+    names = (
+        name + (own_citation(name, results) or citations.of_method(results.methods.get(name, "")))
+        for name in own.algorithms
+    )
     suite = own.facts.title + citations.of_suite(own.suite) * (own.suite in results.suites)
     yield (
         f"We compared {listed(names)} on {plural(len(own.functions), 'function')} of "

@@ -1,40 +1,27 @@
 """Puts a report into its folder whole, and touches no file there that it did not write."""
 
-import hashlib
-import json
 import shutil
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import Any, NamedTuple
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from filelock import FileLock
 
-_CONTENTS = ".contents.json"
-_LAST = "report.html"  # It goes first and comes last, so where it stands, all the rest is its own.
+from pipeline.report import contents, user_files
+from pipeline.report.contents import Contents, file_hash
+
+_PAGE = "report.html"  # It is removed first and written last. If it exists, the report is complete.
+_DRAFT, _LOCK = ".mkoa-draft", ".mkoa-lock"
 
 
 class Published(NamedTuple):
     text: str  # What the terminal shows of the report.
     files: list[str]
-
-
-def _hash(file: Path) -> str:
-    with file.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
-
-
-def _contents(folder: Path) -> dict[str, Any]:
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        contents = json.loads((folder / _CONTENTS).read_text("utf-8"))
-        inside = all(
-            folder.resolve() in (folder / name).resolve().parents for name in contents["files"]
-        )
-        if inside:
-            return dict(contents)
-    return {"files": {}}
+    notes: list[str]  # What became of users' files.
 
 
 @contextmanager
@@ -53,53 +40,80 @@ def _uninterrupted() -> Iterator[None]:
             signal.raise_signal(number)
 
 
-def _swap(draft: Path, folder: Path, old: list[str], new: list[str]) -> None:
-    for name in sorted([*old, _LAST], key=lambda name: name != _LAST):
+@contextmanager
+def _drafting(folder: Path) -> Iterator[Path]:
+    """An empty folder within `folder`, which nobody else writes to meanwhile."""
+    with FileLock(folder / _LOCK):
+        draft = folder / _DRAFT
+        shutil.rmtree(draft, ignore_errors=True)
+        try:
+            draft.mkdir()
+            yield draft
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+
+def _remove(folder: Path, names: Iterable[str]) -> None:
+    """These files, and the folders that this leaves empty."""
+    for name in names:
         (folder / name).unlink(missing_ok=True)
-        if "/" in name:
-            with suppress(OSError):
-                (folder / name).parent.rmdir()
-    for name in [_CONTENTS, *sorted(new, key=lambda name: name == _LAST)]:
+        with suppress(OSError):
+            for parent in PurePosixPath(name).parents[:-1]:
+                (folder / parent).rmdir()
+
+
+def _swap(draft: Path, folder: Path, old: Contents, new: Contents) -> list[str]:
+    """Each file is replaced where it stands, so that a kill leaves every one, old or new."""
+    ours = old.unchanged(folder)
+    theirs = user_files.in_the_way(folder, [*old.names(), *new.files], ours)
+    notes = list(user_files.set_aside(folder, theirs))
+    Contents(None, new.files, old.result, replaced=ours).write(folder, draft)
+    _remove(folder, sorted(ours.keys() & {_PAGE}))
+    _remove(folder, ours.keys() - new.files.keys())
+    for name in sorted(new.files, key=lambda name: name == _PAGE):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (draft / name).replace(folder / name)
+    new.write(folder, draft)
+    return [*notes, *user_files.additions(folder, new.files)]
 
 
 def publish(folder: Path, inputs: str | None, build: Callable[[Path], str]) -> Published:
     """Let `build` fill a draft folder, unless `folder` is intact and has the same `inputs`."""
     folder.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder / ".lock"):
-        old, draft = _contents(folder), folder / ".draft"
-        if (
-            inputs
-            and old.get("inputs") == inputs
-            and all(
-                (folder / name).is_file() and _hash(folder / name) == sha
-                for name, sha in old["files"].items()
-            )
-        ):
-            return Published(old["result"], list(old["files"]))
-        shutil.rmtree(draft, ignore_errors=True)
-        try:
-            draft.mkdir()
-            result = build(draft)
-            written = sorted(file for file in draft.rglob("*") if file.is_file())
-            files = {file.relative_to(draft).as_posix(): _hash(file) for file in written}
-            contents = {"inputs": inputs, "files": files, "result": result}
-            (draft / _CONTENTS).write_text(json.dumps(contents), "utf-8")
-            with _uninterrupted():
-                _swap(draft, folder, list(old["files"]), list(files))
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
-    return Published(result, list(files))
+    with _drafting(folder) as draft:
+        old = Contents.read(folder)
+        if inputs and old.inputs == inputs and old.unchanged(folder) == old.files:
+            return Published(old.result, list(old.files), [])
+        result = build(draft)
+        written = sorted(file for file in draft.rglob("*") if file.is_file())
+        files = {file.relative_to(draft).as_posix(): file_hash(file) for file in written}
+        with _uninterrupted():
+            notes = _swap(draft, folder, old, Contents(inputs, files, result))
+    return Published(result, list(files), notes)
+
+
+def withdraw(folder: Path, keep_in: Path) -> list[str]:
+    """Remove what was published in `folder`. Edited files are set aside in `keep_in`, above it."""
+    old = Contents.read(folder)
+    ours = old.unchanged(folder)
+    edited = user_files.in_the_way(folder, old.names(), ours)
+    inside = folder.relative_to(keep_in).as_posix()
+    notes = list(user_files.set_aside(keep_in, [f"{inside}/{name}" for name in edited]))
+    _remove(folder, [*ours, contents.NAME, _LOCK, ".lock"])  # The last is release 2b3f6f3's.
+    with suppress(OSError):
+        folder.rmdir()
+    return notes
 
 
 def amend_page(folder: Path, change: Callable[[str], str]) -> None:
     """Change the page of a published report, which stays intact."""
-    with FileLock(folder / ".lock"), suppress(FileNotFoundError), _uninterrupted():
-        page, draft, contents = folder / _LAST, folder / ".page", _contents(folder)
-        old = page.read_bytes()
-        if (new := change(old.decode()).encode()) != old:
-            draft.write_bytes(new)
-            contents["files"][_LAST] = _hash(draft)
-            (folder / _CONTENTS).write_text(json.dumps(contents), "utf-8")
-            draft.replace(page)
+    with _drafting(folder) as draft, suppress(FileNotFoundError), _uninterrupted():
+        old, page = Contents.read(folder), (folder / _PAGE).read_bytes()
+        amended = change(page.decode()).encode()
+        if amended == page:
+            return
+        (draft / _PAGE).write_bytes(amended)
+        new = replace(old, files=old.files | {_PAGE: file_hash(draft / _PAGE)})
+        replace(new, replaced={_PAGE: old.files.get(_PAGE, "")}).write(folder, draft)
+        (draft / _PAGE).replace(folder / _PAGE)
+        new.write(folder, draft)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -103,6 +103,8 @@ class Results:
     machine: str  # That computed it.
     arguments: Sequence[str]  # Of the command that made the study.
     versions: Mapping[str, str]  # Of the packages that computed it.
+    own_references: str = ""  # The user's BibTeX entries.
+    names: Mapping[str, str] = field(default_factory=dict)  # Behind the labels, once labelled.
 
     def setups_of(self, comparison: Comparison) -> list[Setup]:
         return [setup for setup in self.setups if setup.is_in(comparison)]
@@ -127,6 +129,7 @@ class Results:
         return replace(
             self,
             runs=runs.assign(algorithm=runs.algorithm.map(labels)),
+            names={label: name for name, label in labels.items()},
             setups=list(own),
             curves=lambda setup: self.curves(own[setup]),
             outside=[

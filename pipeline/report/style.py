@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -74,6 +74,12 @@ def styles(algorithms: Sequence[str]) -> Styles:
         name: {"color": COLOURS[n % len(COLOURS)], "linestyle": (0, _DASHES[n % len(_DASHES)])}
         for name, n in slots.items()
     }
+
+
+def styles_by_label(algorithms: Iterable[str], labels: Mapping[str, str]) -> Styles:
+    """In the order of `labels`. Colours go by the study's own order, that of `algorithms`."""
+    by_name = styles(list(algorithms))
+    return {label: by_name[name] for name, label in labels.items()}
 
 
 @contextmanager

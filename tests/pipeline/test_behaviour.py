@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import minionpy
@@ -77,3 +78,20 @@ def test_the_flat_functions_are_the_organisers(year):
             assert flat(x) == pytest.approx(theirs(x.tolist()), rel=1e-9), number
             compared += 1
     assert compared == {2014: 22, 2017: 15, 2020: 6, 2022: 9}[year]
+
+
+def test_algorithms_have_the_colours_of_the_report_in_any_order(here, monkeypatch):
+    here.write({"first.py": HALVING, "second.py": HALVING.replace("halving", "other")})
+    settings = "suite.dim=10", "suite.functions=[F12]", "budget.evaluations=40"
+    folder = study("algorithm=first.py,second.py", *settings, "analysis.order=[other]").folder
+    page = (folder / "report.html").read_text()
+    shown = re.findall(r'"colour": "(#\w+)", "dash": [^}]*"name": "(\w+)"', page)
+    drawn, courses = {}, behaviour.figures.courses
+
+    def spy(title, name, rows, looks):
+        drawn.update({label: look["color"] for label, look in looks.items()})
+        return courses(title, name, rows, looks)
+
+    monkeypatch.setattr(behaviour.figures, "courses", spy)
+    assert main(["behaviour", str(folder)]) == 0
+    assert drawn == {name: colour for colour, name in shown} and len(set(drawn.values())) == 2

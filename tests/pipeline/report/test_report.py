@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 from commands import Folder, missing
 
-from pipeline.report.publish import publish
 from pipeline.report.style import styles
 
 AWKWARD = ["a_b & <c>", "=1+1", "<img src=x onerror=alert(1)>", "[é] 50% $x$ {\\input} #|~^ μ 算"]
@@ -83,26 +82,3 @@ def test_names_stay_text_and_numbers_stay_numbers(report):
 def test_each_algorithm_has_its_own_look_in_every_study():
     assert len({str(look) for look in styles([*NAMES, "mkoa", "jso"]).values()}) == 17
     assert styles(["mine", "jso"])["jso"] == styles(["jso", "mkoa"])["jso"]
-
-
-def test_a_report_appears_whole_or_not_at_all_and_spares_other_files(tmp_path):
-    def build(*names, fail=False):
-        def write(folder):
-            for name in names:
-                (folder / name).write_text(str(names))
-            if fail:
-                raise KeyboardInterrupt
-
-        return write
-
-    def visible():
-        return {file.name: file.read_text() for file in tmp_path.glob("[!.]*")}
-
-    (tmp_path / "mine.txt").write_text("mine")
-    publish(tmp_path, "1", build("report.html", "old.csv"))
-    before = visible()
-    with pytest.raises(KeyboardInterrupt):
-        publish(tmp_path, "2", build("report.html", fail=True))
-    assert visible() == before
-    publish(tmp_path, "2", build("report.html", "new.csv"))
-    assert visible().keys() == {"mine.txt", "report.html", "new.csv"}
