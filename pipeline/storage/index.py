@@ -1,34 +1,28 @@
 """Says where in the store's files a key stands, so that a study reads only its own runs.
 
-It is a cache. It follows the files by their sizes and times, and is made anew if it is lost.
+It is only a cache, and must never hide a run. So it counts only if its checksum is right, and a
+file of runs that changed in any way is read again from its start.
 """
 
 import os
 import sqlite3
-from collections.abc import Callable, Collection, Iterator
-from contextlib import closing, suppress
+import uuid
+import zlib
+from collections.abc import Collection, Iterator
+from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from pipeline.storage import lines
 
 _SCHEMA = """
-CREATE TABLE IF NOT EXISTS files (
-    id INTEGER PRIMARY KEY, name TEXT UNIQUE, size INT, time INT, read INT, damaged INT);
+CREATE TABLE IF NOT EXISTS files (id INTEGER PRIMARY KEY, name TEXT, stamp TEXT, damaged INT);
 CREATE TABLE IF NOT EXISTS runs (
     key INT, file INT, offset INT, PRIMARY KEY (key, file, offset)) WITHOUT ROWID;
 """
 _KEYS_PER_QUERY = 900
-T = TypeVar("T")
-
-
-class _File(NamedTuple):
-    id: int | None = None
-    size: int = 0
-    time: int = 0
-    read: int = 0  # Where its last complete line ends.
-    damaged: int = 0
+_CHECKSUM = slice(60, 64)  # The place in SQLite's header that is free for an application.
 
 
 class Found(NamedTuple):
@@ -40,88 +34,100 @@ def _short(key: str) -> int:
     return int(key[:15], 16)
 
 
+def _checksum(database: bytes) -> bytes:
+    head, rest = database[: _CHECKSUM.start], memoryview(database)[_CHECKSUM.stop :]
+    return zlib.crc32(rest, zlib.crc32(head)).to_bytes(4)
+
+
+def _stamp(stat: os.stat_result) -> str:
+    """A copy can keep a file's size and its time of modification, but not the time of change."""
+    return f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}"
+
+
+def _add_file(index: sqlite3.Connection, file: Path, stamp: str) -> None:
+    found, damaged, offset = [], 0, 0
+    with file.open("rb", buffering=2**20) as stream:
+        for line in stream:
+            if lines.is_whole(line):
+                found.append((_short(lines.key_of(line)), offset))
+            else:
+                damaged += 1
+            offset += len(line)
+    row = file.name, stamp, damaged
+    number = index.execute("INSERT INTO files VALUES (NULL, ?, ?, ?)", row).lastrowid
+    rows = ((key, number, offset) for key, offset in sorted(found))
+    index.executemany("INSERT INTO runs VALUES (?, ?, ?)", rows)
+
+
+def _candidates(index: sqlite3.Connection, keys: Collection[str]) -> Iterator[tuple[str, int]]:
+    shorts = map(_short, keys)
+    while some := list(islice(shorts, _KEYS_PER_QUERY)):
+        yield from index.execute(
+            "SELECT name, offset FROM runs JOIN files ON file = id "
+            f"WHERE key IN ({','.join('?' * len(some))})",
+            some,
+        )
+
+
 class Index:
-    """Of the files in `folder`. Where `path` cannot be written, it lives in memory."""
+    """Of the files in `folder`. It is used in memory, and saved at `path` if possible."""
 
     def __init__(self, path: Path, folder: Path) -> None:
         self._path, self._folder = path, folder
 
-    def _use(self, work: Callable[[], T]) -> T:
-        """Bring the index up to date and do `work`; if that fails, on a new one."""
-        for _ in range(2):
-            try:
-                return self._at(self._path, work)
-            except sqlite3.OperationalError:  # It is read-only, locked or on a full disk.
-                break
-            except sqlite3.DatabaseError:
-                with suppress(OSError):
-                    self._path.unlink()
-        return self._at(":memory:", work)
-
-    def _at(self, place: Path | str, work: Callable[[], T]) -> T:
-        with closing(sqlite3.connect(place, timeout=60)) as self._sql:
-            self._sql.executescript(_SCHEMA)
-            self._refresh()
-            return work()
+    def find(self, keys: Collection[str]) -> Found:
+        with self._up_to_date() as index:
+            (damaged,) = index.execute("SELECT total(damaged) FROM files").fetchone()
+            return Found(sorted(_candidates(index, keys)), int(damaged))
 
     def update(self) -> None:
-        self._use(lambda: None)
+        with self._up_to_date():
+            pass
 
-    def find(self, keys: Collection[str]) -> Found:
-        return self._use(lambda: Found(sorted(self._candidates(keys)), self._damaged()))
+    def remove(self) -> None:
+        self._path.unlink(missing_ok=True)
 
-    def _known(self) -> dict[str, _File]:
-        rows = self._sql.execute("SELECT name, id, size, time, read, damaged FROM files")
-        return {name: _File(*facts) for name, *facts in rows}
+    @contextmanager
+    def _up_to_date(self) -> Iterator[sqlite3.Connection]:
+        with closing(sqlite3.connect(":memory:")) as index:
+            self._load(index)
+            index.executescript(_SCHEMA)
+            if self._refresh(index):
+                self._save(index)
+            yield index
 
-    def _refresh(self) -> None:
-        """Read what is new: the end of a file that grew, or all of one that changed otherwise."""
-        entries = os.scandir(self._folder) if self._folder.is_dir() else ()
-        found = {entry.name: entry.stat() for entry in entries if entry.name.endswith(".runs")}
-        stamps = {name: (stat.st_size, stat.st_mtime_ns) for name, stat in found.items()}
-        if stamps == {name: (file.size, file.time) for name, file in self._known().items()}:
-            return
-        with self._sql:
-            self._sql.execute("BEGIN IMMEDIATE")
-            known = self._known()
-            changed = [n for n, file in known.items() if stamps.get(n) != (file.size, file.time)]
-            if gone := [n for n in changed if n not in found or found[n].st_size <= known[n].size]:
-                numbers = [[known.pop(name).id] for name in gone]
-                self._sql.executemany("DELETE FROM files WHERE id = ?", numbers)
-                self._sql.execute("DELETE FROM runs WHERE file NOT IN (SELECT id FROM files)")
-            for name in found:
-                if name not in known or name in changed:
-                    self._read(name, known.get(name, _File()), found[name])
+    def _load(self, index: sqlite3.Connection) -> None:
+        with suppress(OSError, sqlite3.Error):
+            database = self._path.read_bytes()
+            if database[_CHECKSUM] == _checksum(database):
+                address = f"{self._path.as_uri()}?immutable=1"
+                with closing(sqlite3.connect(address, uri=True)) as saved:
+                    saved.backup(index)
 
-    def _read(self, name: str, file: _File, stat: os.stat_result) -> None:
-        number = (
-            file.id or self._sql.execute("INSERT INTO files (name) VALUES (?)", [name]).lastrowid
-        )
-        offset, damaged, rows = file.read, file.damaged, []
-        with (self._folder / name).open("rb", buffering=2**20) as stream:
-            stream.seek(offset)
-            for line in stream:
-                if not line.endswith(b"\n"):  # It may still be being written.
-                    break
-                if lines.is_whole(line):
-                    rows.append((_short(lines.key_of(line)), number, offset))
-                else:
-                    damaged += 1
-                offset += len(line)
-        self._sql.executemany("INSERT OR IGNORE INTO runs VALUES (?, ?, ?)", sorted(rows))
-        self._sql.execute(
-            "UPDATE files SET size = ?, time = ?, read = ?, damaged = ? WHERE id = ?",
-            (stat.st_size, stat.st_mtime_ns, offset, damaged, number),
-        )
+    def _refresh(self, index: sqlite3.Connection) -> bool:
+        """Forget the files that changed or went, and read the new ones. Says if there were any."""
+        present = {(file.name, _stamp(file.stat())) for file in self._folder.glob("*.runs")}
+        known = set(index.execute("SELECT name, stamp FROM files"))
+        with index:
+            if outdated := known - present:
+                index.executemany("DELETE FROM files WHERE name = ? AND stamp = ?", outdated)
+                index.execute("DELETE FROM runs WHERE file NOT IN (SELECT id FROM files)")
+            for name, stamp in present - known:
+                _add_file(index, self._folder / name, stamp)
+        return present != known
 
-    def _damaged(self) -> int:
-        return sum(file.damaged + (file.read < file.size) for file in self._known().values())
-
-    def _candidates(self, keys: Collection[str]) -> Iterator[tuple[str, int]]:
-        shorts = map(_short, keys)
-        while some := list(islice(shorts, _KEYS_PER_QUERY)):
-            yield from self._sql.execute(
-                "SELECT name, offset FROM runs JOIN files ON file = id "
-                f"WHERE key IN ({','.join('?' * len(some))})",
-                some,
-            )
+    def _save(self, index: sqlite3.Connection) -> None:
+        """The file is replaced whole, so studies that run at once need no lock."""
+        draft = self._path.with_name(f"{self._path.name}.{uuid.uuid4().hex}")
+        with suppress(OSError, sqlite3.Error):  # The store is read-only, or its disk is full.
+            try:
+                with closing(sqlite3.connect(draft)) as saved:
+                    saved.execute("PRAGMA synchronous = OFF")
+                    index.backup(saved)
+                with draft.open("r+b") as file:
+                    checksum = _checksum(file.read())
+                    file.seek(_CHECKSUM.start)
+                    file.write(checksum)
+                draft.replace(self._path)
+            finally:
+                draft.unlink(missing_ok=True)

@@ -8,7 +8,7 @@ import os
 import time
 import uuid
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import accumulate, groupby
 from pathlib import Path
@@ -17,7 +17,7 @@ from typing import BinaryIO, NamedTuple
 from filelock import FileLock, Timeout
 
 from pipeline.errors import UserError
-from pipeline.storage import lines
+from pipeline.storage import lines, pruning
 from pipeline.storage.index import Index
 from pipeline.storage.lines import Record
 
@@ -106,21 +106,11 @@ class Store:
             (self.folder / "findings").mkdir(exist_ok=True)
             (self.folder / "findings" / name).write_text(text)
 
-    def prune(self, unwanted: Callable[[bytes], bool]) -> None:
-        """Remove the lines that are `unwanted`. A file is replaced whole or not at all."""
+    def prune(self, unwanted: pruning.Unwanted) -> None:
+        """Remove the lines that are `unwanted`."""
+        self._index.remove()  # On a full disk, the lock may need its space.
         with self._alone():
-            for path in sorted(self._runs.glob("*.runs")):
-                with path.open("rb") as file:
-                    if not any(map(unwanted, file)):
-                        continue
-                draft = path.with_suffix(".new")
-                with path.open("rb") as file, draft.open("wb") as kept:
-                    kept.writelines(line for line in file if not unwanted(line))
-                    kept.flush()
-                    os.fsync(kept.fileno())
-                draft.replace(path)
-                if path.stat().st_size == 0:
-                    path.unlink()
+            pruning.remove_lines(sorted(self._runs.glob("*.runs")), unwanted)
             self._index.update()
 
     def _gate(self) -> FileLock:

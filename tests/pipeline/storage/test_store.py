@@ -1,17 +1,22 @@
 import json
 import os
 import shutil
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
-from commands import DATA
+from commands import DATA, missing
 from hypothesis import given
 from hypothesis import strategies as st
 
 from mkoa import get_problem
 from pipeline.errors import UserError
-from pipeline.storage import lines, store
+from pipeline.storage import index, lines, pruning, store
 from pipeline.storage.store import Store
 
 FORMAT_1 = DATA / "store-v1"
@@ -76,28 +81,70 @@ def test_the_index_follows_files_that_grow_change_come_and_go(tmp_path):
     assert bests(tmp_path) == {B: [3], C: [1]}
 
 
-@pytest.mark.parametrize(
-    "harm",
-    [Path.unlink, lambda f: f.write_bytes(b"junk" * 999), lambda f: f.unlink() or f.mkdir()],
-    ids=["lost", "damaged", "unwritable"],
-)
+def test_a_file_that_is_replaced_is_read_again_whatever_its_size_and_time(tmp_path):
+    with Store(tmp_path) as opened:
+        file = Path(opened.add(line(A))[0].file)
+    file.write_bytes(line(B) + line(A))  # As if it had only grown.
+    assert bests(tmp_path) == {A: [1], B: [1]}
+    stat = file.stat()
+    time.sleep(0.02)  # The clock of a file system is coarse.
+    file.write_bytes(line(C) + line(A))
+    os.utime(file, ns=(stat.st_atime_ns, stat.st_mtime_ns))
+    assert bests(tmp_path) == {A: [1], C: [1]}
+
+
+def forget_runs(index):
+    with closing(sqlite3.connect(index)) as database, database:
+        database.execute("DELETE FROM runs")
+
+
+HARMS = {
+    "lost": Path.unlink,
+    "overwritten": lambda index: index.write_bytes(b"junk" * 999),
+    "cut short": lambda index: index.write_bytes(index.read_bytes()[:-1000]),
+    "emptied": forget_runs,
+    "unwritable": lambda index: index.unlink() or index.mkdir(),
+}
+
+
+@pytest.mark.parametrize("harm", HARMS)
 def test_the_store_needs_no_index(tmp_path, harm):
     with Store(tmp_path) as opened:
         opened.add(line(A))
-    harm(tmp_path / "index.sqlite")
+    HARMS[harm](tmp_path / "index.sqlite")
     assert bests(tmp_path) == {A: [1]}
+    assert {file.name for file in tmp_path.iterdir()} == {"index.sqlite", "locks", "v1"}
 
 
-def test_a_study_reads_no_unrelated_run(tmp_path):
+def test_no_changed_byte_of_the_index_hides_a_run(tmp_path):
     with Store(tmp_path) as opened:
-        opened.add(line(A))
-        file = Path(opened.add(line(B))[0].file)
-    stat = file.stat()
-    file.write_bytes(line(A) + bytes(len(line(B)) - 1) + b"\n")
-    os.utime(file, ns=(stat.st_atime_ns, stat.st_mtime_ns))  # As when a disk decays.
+        opened.add(line(A), line(B))
+    index = tmp_path / "index.sqlite"
+    intact = index.read_bytes()
+    for place in np.flatnonzero(np.frombuffer(intact, np.uint8))[::7]:
+        index.write_bytes(intact[:place] + bytes([intact[place] ^ 1]) + intact[place + 1 :])
+        assert bests(tmp_path) == {A: [1], B: [1]}
+
+
+def test_a_study_reads_no_unrelated_run(tmp_path, monkeypatch):
+    with Store(tmp_path) as opened:
+        opened.add(line(A), line(B))
+    checked, is_whole = [], lines.is_whole
+    monkeypatch.setattr(lines, "is_whole", lambda text: checked.append(text) or is_whole(text))
+    assert set(Store(tmp_path).find({A, C})) == {A} and checked == [line(A)]
+    with Store(tmp_path) as opened:
+        opened.add(line(C))
+    assert checked == [line(A), line(C)]
+
+
+def test_damaged_lines_are_counted_even_if_the_index_cannot_know(tmp_path, monkeypatch):
+    monkeypatch.setattr(index, "_stamp", lambda _: "the same")  # As when a disk decays.
+    (tmp_path / "v1").mkdir()
+    (tmp_path / "v1/a.runs").write_bytes(line(A) + b"junk\n" + line(B) + line(C) + b"cut off")
     opened = Store(tmp_path)
-    assert set(opened.find({A})) == {A} and opened.damaged == 0
-    assert opened.find({B}) == {} and opened.damaged == 1
+    assert set(opened.find({A, B})) == {A, B} and opened.damaged == 2
+    (tmp_path / "v1/a.runs").write_bytes(line(A, 2.0)[:9] + line(A)[9:] + b"junk\n" + line(C))
+    assert opened.find({A, B}) == {} and opened.damaged == 3  # Where B was, C is whole.
 
 
 def test_a_store_in_use_is_not_pruned(tmp_path):
@@ -108,3 +155,47 @@ def test_a_store_in_use_is_not_pruned(tmp_path):
             Store(tmp_path).prune(lambda text: True)
     Store(tmp_path).prune(lambda text: lines.key_of(text) == A)
     assert bests(tmp_path) == {B: [1]}
+
+
+def test_pruning_leaves_no_empty_file_and_touches_no_other(tmp_path):
+    (tmp_path / "v1").mkdir()
+    for name, text in {"a": line(A), "b": line(B), "c": line(C) + line(A) + line(B)}.items():
+        (tmp_path / f"v1/{name}.runs").write_bytes(text)
+    untouched = (tmp_path / "v1/b.runs").stat().st_ino
+    Store(tmp_path).prune(lambda text: lines.key_of(text) == A)
+    left = {file.name: file.read_bytes() for file in (tmp_path / "v1").iterdir()}
+    assert left == {"b.runs": line(B), "c.runs": line(C) + line(B)}
+    assert (tmp_path / "v1/b.runs").stat().st_ino == untouched
+
+
+@given(st.lists(st.tuples(st.booleans(), st.integers(0, 3000)), max_size=8))
+def test_pruning_in_place_loses_no_line_wherever_it_is_stopped(tmp_path_factory, shapes):
+    texts = [b"%d %d %b\n" % (keep, n, b"x" * size) for n, (keep, size) in enumerate(shapes)]
+    wanted = [text for text in texts if text.startswith(b"1")]
+    file = tmp_path_factory.mktemp("store") / "a.runs"
+    file.write_bytes(b"".join(texts))
+
+    def unwanted(text):
+        assert set(wanted) <= set(file.read_bytes().splitlines(keepends=True))
+        return text not in wanted
+
+    pruning._in_place(file, unwanted)
+    assert file.read_bytes() == b"".join(wanted)
+
+
+def test_pruning_works_on_a_full_disk(released):
+    disk = released.path / "disk"
+    disk.mkdir()
+    if subprocess.call(["unshare", "-rm", "mount", "-t", "tmpfs", "none", disk]):
+        missing("The right to mount a file system")
+    script = f"""
+        mount -t tmpfs -o size=2m none disk && cp -r results/store disk/
+        cat /dev/zero > disk/filler
+        {sys.executable} -m pipeline store store=disk/store algorithm=gwo --prune
+        cp -r disk/store after
+    """
+    done = subprocess.run(["unshare", "-rm", "sh", "-c", script], capture_output=True, text=True)
+    assert "No space left" in done.stderr and "Removed from disk/store: 5 runs" in done.stdout
+    before = Store(Path("results/store")).every_line()
+    wanted = [text for text in before if b'"algorithm": "gwo"' not in text]
+    assert list(Store(Path("after")).every_line()) == wanted
