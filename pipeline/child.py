@@ -89,6 +89,12 @@ class Child:
             self._inbox.put(_END)
             raise Ended
 
+    def exit_code(self) -> int | None:
+        """Once it has `Ended`. A signal's number is negative."""
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(5)
+        return self._process.returncode
+
     def close(self, seconds: float) -> None:
         """Close its input, and kill it unless it ends within `seconds`."""
         self._outbox.put(_END)

@@ -101,26 +101,32 @@ def show_report(report: "Report") -> None:
     print(f"Files   {report.folder}: {files}", *report.notes, sep="\n", flush=True)
 
 
+def _show_notes(tracker: Tracker) -> None:
+    while tracker.opened and tracker.opened.notes:
+        tqdm.write(tracker.opened.notes.pop(0))
+
+
 def follow(tracker: Tracker) -> None:
     """Wait for logging to end, with a progress bar if that takes long."""
     tracker.listen()
+    _show_notes(tracker)
     with bar("Logging to MLflow", tracker.offered, initial=tracker.logged, delay=5) as progress:
         for logged in tracker.wait():
+            _show_notes(tracker)
             progress.update(logged - progress.n)
 
 
 def show_tracking(tracker: Tracker, uri: str, view: str) -> None:
-    if not uri.startswith(("http", "databricks")):
+    if not uri.startswith(("http", "databricks")) and not tracker.other_schema:
         option = f" --backend-store-uri {for_shell(redact(uri))}"
         print(f"MLflow  mlflow ui{option * (uri != DEFAULT_TRACKING)}")
-    if tracker.opened and tracker.link(view):
-        links = f"Link    {tracker.link(view)}", f"Runs    {tracker.link(ALL_RUNS)}"
-        print(*links, *tracker.opened.notes, sep="\n")
+    if tracker.link(view):
+        print(f"Link    {tracker.link(view)}", f"Runs    {tracker.link(ALL_RUNS)}", sep="\n")
     if (left := tracker.offered - tracker.logged) > 0:
         print(
             f"Warning: {left:,} of {tracker.offered:,} runs (the summary included) are unlogged, or"
             f" not confirmed, at {redact(uri)}{' (from MLFLOW_TRACKING_URI)' * is_inherited(uri)}:"
-            f" {tracker.trouble[:300] or 'the logging process ended'}\nAll results are stored."
+            f" {tracker.trouble or 'the logging process ended'}\nAll results are stored."
             " Repeat the command when MLflow works, and it logs what is missing.",
             file=sys.stderr,
         )

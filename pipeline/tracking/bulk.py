@@ -1,7 +1,8 @@
 """Writes whole runs straight into MLflow's tables, many in one transaction.
 
-MLflow's client is the reference. A test shows, for each revision and kind of database below, that
-what it reads back from here equals what it would have written itself.
+MLflow's client is the reference. A test shows, for each kind of database below, that what it reads
+back from here equals what it would have written itself. That holds while these tables keep their
+columns, whatever else a release of MLflow changes.
 """
 
 import secrets
@@ -14,24 +15,40 @@ import sqlalchemy as sql
 
 from pipeline.tracking.entries import Entry
 
-REVISIONS = {"f4a9b2c7d1e6"}
 DIALECTS = {"sqlite", "postgresql"}
 _METRIC = "key value timestamp step is_nan run_uuid"
 _COLUMNS = {
     "runs": "run_uuid name status start_time end_time artifact_uri experiment_id source_type "
-    "source_name entry_point_name source_version user_id lifecycle_stage",
+    "source_name entry_point_name source_version user_id lifecycle_stage deleted_time",
     "tags": "key value run_uuid",
     "params": "key value run_uuid",
     "metrics": _METRIC,
     "latest_metrics": _METRIC,
 }
+_INTEGERS = "start_time end_time deleted_time experiment_id timestamp step"
 Row = tuple[Any, ...]
 
 
-def is_known(engine: sql.Engine) -> bool:
-    with engine.connect() as connection:
-        revision = connection.scalar(sql.text("SELECT version_num FROM alembic_version"))
-    return engine.dialect.name in DIALECTS and revision in REVISIONS
+def _type_written(table: str, column: str) -> type[sql.types.TypeEngine[Any]]:
+    if column in _INTEGERS.split():
+        return sql.Integer
+    if column == "is_nan":
+        return sql.Boolean
+    return sql.Float if column == "value" and "metrics" in table else sql.String
+
+
+def changed_tables(engine: sql.Engine) -> list[str]:
+    """Of the tables that are written here, those whose columns are not the expected ones."""
+    inspector, changed = sql.inspect(engine), []
+    for table, names in _COLUMNS.items():
+        columns = inspector.get_columns(table) if inspector.has_table(table) else []
+        same_names = {column["name"] for column in columns} == set(names.split())
+        same_types = all(
+            isinstance(column["type"], _type_written(table, column["name"])) for column in columns
+        )
+        if not (same_names and same_types):
+            changed.append(table)
+    return changed
 
 
 def _new_ids(count: int) -> list[str]:
@@ -50,7 +67,7 @@ def _points(ids: list[str], entries: Sequence[Entry]) -> Iterator[Row]:
 def _rows(
     experiment: int, folders: list[str], ids: list[str], entries: Sequence[Entry]
 ) -> dict[str, list[Row]]:
-    fixed = experiment, "UNKNOWN", "", "", "", "unknown", "active"
+    fixed = experiment, "UNKNOWN", "", "", "", "unknown", "active", None
     runs = list(zip(ids, entries, strict=True))
     return {
         "runs": [

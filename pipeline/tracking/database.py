@@ -19,7 +19,7 @@ def sqlite_file(uri: str) -> Path | None:
 def create(path: Path, fill: Callable[[str], object]) -> None:
     """Build it aside, since MLflow cannot open a database whose creation was interrupted."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f"{path.name}.new")
+    draft = path.with_name(f"{path.name}.mkoa-draft")
     with FileLock(path.with_name(f"{path.name}.lock")):
         if not path.exists():
             for stem, ending in product((draft, path), ("", "-journal", "-wal", "-shm")):

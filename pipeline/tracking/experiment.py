@@ -32,13 +32,14 @@ from mkoa.core.fingerprint import digest
 from pipeline.presentation import COLOURS
 from pipeline.storage import store
 from pipeline.storage.lines import Record
-from pipeline.tracking import bulk, database, entries, views
+from pipeline.tracking import bulk, database, entries, schema, views
 from pipeline.tracking.entries import KEY, Entry, Series
 from pipeline.tracking.messages import Offer, RunOffer, Start, SummaryOffer
 
 EDITION = "mkoa.edition"
 PAGE = 5000
 IN_BULK, TO_A_SERVER = 500, 4  # Runs at once.
+_MIGRATIONS = Path(mlflow.__file__).parent / "store" / "db_migrations"
 
 
 class _Known(NamedTuple):
@@ -82,14 +83,18 @@ def _fill(uri: str) -> None:
         engine.dispose()
 
 
-def _bulk_for(uri: str, client: mlflow.MlflowClient) -> bulk.Bulk | None:
+def _obstacle_to_bulk(uri: str, engine: Any) -> str:
     """A plug-in may keep a database too, and do more on each call."""
-    if (
-        not uri.startswith(tuple(bulk.DIALECTS))
-        or not (engine := _engine(client))
-        or not bulk.is_known(engine)
-    ):
-        return None
+    if not uri.startswith(tuple(bulk.DIALECTS)):
+        return "that needs the address of a SQLite or PostgreSQL database"
+    if engine is None:
+        return f"MLflow {mlflow.__version__} hides its database"
+    if changed := bulk.changed_tables(engine):
+        return f"the columns of the table {changed[0]} are not those of MLflow 3.18"
+    return ""
+
+
+def _bulk_writer(engine: Any) -> bulk.Bulk:
     from mlflow.store.tracking.dbmodels.models import SqlRun
 
     return bulk.Bulk(engine, SqlRun.metadata.tables, append_to_uri_path)
@@ -101,8 +106,12 @@ class Experiment:
         self.notes: list[str] = []
         if file := database.sqlite_file(uri):
             database.create(file, _fill)
+        schema.check(uri, _MIGRATIONS)
         self._client = mlflow.MlflowClient(uri)
-        self._bulk = _bulk_for(uri, self._client)
+        obstacle = _obstacle_to_bulk(uri, _engine(self._client))
+        self._bulk = None if obstacle else _bulk_writer(_engine(self._client))
+        if obstacle:
+            self.notes.append(f"Logging is slow, since runs cannot be written in bulk: {obstacle}.")
         self.at_once = IN_BULK if self._bulk else TO_A_SERVER if uri.startswith("http") else 1
         # Studies that run at once announce in a journal which runs they create. Whoever finds a
         # key there asks the server again, as does a retry after a lost answer.

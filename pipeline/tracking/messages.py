@@ -58,3 +58,4 @@ class Logged(NamedTuple):
 
 class Trouble(NamedTuple):
     cause: str
+    other_schema: bool = False  # Then `mlflow ui` must not be advised, since it would upgrade it.

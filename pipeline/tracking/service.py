@@ -47,6 +47,7 @@ class Service:
     def run(self) -> None:
         # On Windows, importing NumPy can hang while another thread reads a pipe.
         from pipeline.tracking.experiment import Experiment
+        from pipeline.tracking.schema import OtherSchema
 
         threading.Thread(target=self._read, daemon=True).start()
         experiment, failures, last_failures = None, 0, 0
@@ -64,7 +65,8 @@ class Service:
                     self._parent.send(Logged(len(offers)))
                 failures = last_failures = 0
             except Exception as error:
-                self._parent.send(Trouble(" ".join(str(error).split())))
+                cause = " ".join(str(error).split()) or type(error).__name__
+                self._parent.send(Trouble(cause, isinstance(error, OtherSchema)))
                 for offer in offers:
                     self._offers.put(offer)  # At the back, so that none blocks another.
                 failures += 1

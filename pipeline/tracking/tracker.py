@@ -1,5 +1,7 @@
 """A study's side of tracking."""
 
+import signal
+import tempfile
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from urllib.parse import urlsplit
@@ -22,6 +24,7 @@ from pipeline.tracking.messages import (
 )
 
 OPENING = 60  # Seconds.
+_LONGEST_CAUSE = 300  # Letters of a message that is not ours.
 
 
 def _offer(run: RunSpec, place: Place, variant: str | None) -> RunOffer:
@@ -30,20 +33,31 @@ def _offer(run: RunSpec, place: Place, variant: str | None) -> RunOffer:
     return RunOffer(digest(key, variant) if variant else key, place, *facts, failed_key=key)
 
 
+def _cause_of_death(code: int, errors: str) -> str:
+    """`errors` is what the process printed. Python's last line names the exception."""
+    if code < 0:
+        name = signal.strsignal(-code) or "unknown"
+        hint = ", as when the memory runs out" if code == -9 else ""
+        return f"the logging process was ended by signal {-code} ({name}){hint}"
+    last_line = errors.strip().rpartition("\n")[2].strip()
+    return f"the logging process ended with code {code}: {redact(last_line)[:_LONGEST_CAUSE]}"
+
+
 class Tracker:
     """Offers runs to the logging process, which skips those that MLflow already has."""
 
     def __init__(self, settings: Settings) -> None:
         self.offered = self.logged = 0
         self.opened: Opened | None = None
-        self.trouble = ""
+        self.trouble, self.other_schema = "", False
         self._settings, self._waiting_since = settings, 0.0
         self._child: Child | None = None
 
     def __enter__(self) -> "Tracker":
         own = self._settings
         if own.tracking_uri:
-            self._child = Child("pipeline.tracking.service")  # Its errors can hold the password.
+            self._errors = tempfile.TemporaryFile()  # They can hold the password.
+            self._child = Child("pipeline.tracking.service", errors=self._errors)
             journals = str(own.store / "tracking")
             self._child.send(Start(own.tracking_uri, own.name, own.curve_points, journals))
         return self
@@ -51,6 +65,7 @@ class Tracker:
     def __exit__(self, *_: object) -> None:
         if self._child:
             self._child.close(3)  # It completes the run that it is logging.
+            self._errors.close()
 
     def offer(self, *offers: Offer) -> None:
         if self._child and offers:
@@ -65,16 +80,22 @@ class Tracker:
 
     def listen(self, seconds: float = 0.0) -> bool:
         """Take in what the logging process has said, and return whether it is still there."""
+        if self._child is None:
+            return True
         try:
-            for message in self._child.receive(seconds) if self._child else ():
+            for message in self._child.receive(seconds):
                 match message:
                     case Logged(offers):
                         self.logged += offers
                     case Opened():
                         self.opened = message
-                    case Trouble(cause):
-                        self.trouble = redact(cause)
+                    case Trouble(cause, other_schema):
+                        self.trouble = cause if other_schema else redact(cause)[:_LONGEST_CAUSE]
+                        self.other_schema = other_schema
         except Ended:
+            if code := self._child.exit_code():
+                self._errors.seek(0)
+                self.trouble = _cause_of_death(code, self._errors.read().decode(errors="replace"))
             return False
         return True
 

@@ -1,12 +1,19 @@
 """MLflow's client is the reference for what is written into its tables."""
 
 import json
+import re
+import subprocess
+import sys
 from pathlib import Path
 
+import alembic.command
 import psutil
 import pytest
 import sqlalchemy as sql
+from alembic.script import ScriptDirectory
 from commands import planned
+from mlflow.store.db.utils import _get_alembic_config
+from mlflow.store.tracking.dbmodels.initial_models import Base as InitialBase
 from servers import postgresql
 
 from pipeline.execution.batches import failure
@@ -15,6 +22,7 @@ from pipeline.storage.stored import StoredRuns
 from pipeline.tracking import bulk, experiment
 from pipeline.tracking.experiment import Experiment
 from pipeline.tracking.messages import RunOffer, Start
+from pipeline.tracking.schema import OtherSchema
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 LABEL = 'it\'s 100% "结果"; DROP TABLE runs; -- :a ?'
@@ -63,10 +71,8 @@ def read_back(own):
 
 def test_it_reads_back_as_what_the_client_writes(uri, offers, monkeypatch):
     ours = opened(uri, "bulk")
-    with experiment._engine(ours._client).connect() as connection:
-        revision = connection.scalar(sql.text("SELECT version_num FROM alembic_version"))
-    assert ours._bulk and {revision} == bulk.REVISIONS  # Each needs this test on its own MLflow.
-    monkeypatch.setattr(bulk, "REVISIONS", {"another"})
+    assert ours._bulk and ours.notes == []
+    monkeypatch.setattr(bulk, "changed_tables", lambda _: ["runs"])
     reference = opened(uri, "client")
     assert reference._bulk is None
     for own in (ours, reference):
@@ -111,3 +117,68 @@ def test_a_new_database_is_closed_before_it_gets_its_name(here, monkeypatch):
         monkeypatch.setattr(Path, method, spy(getattr(Path, method)))
     opened(f"sqlite:///{here.path}/mlflow.db", "study")
     assert seen == [[]]
+
+
+def execute(uri, *statements):
+    with sql.create_engine(uri, poolclass=sql.NullPool).begin() as connection:
+        for statement in statements:
+            connection.execute(sql.text(statement))
+
+
+def schema_of(uri):
+    inspector = sql.inspect(sql.create_engine(uri, poolclass=sql.NullPool))
+    return {
+        table: [column["name"] for column in inspector.get_columns(table)]
+        for table in inspector.get_table_names()
+    }
+
+
+def test_only_the_tables_that_are_written_decide_and_a_line_says_so(uri, offers):
+    opened(uri, "study")
+    execute(uri, "CREATE TABLE news (a INT)", "ALTER TABLE datasets ADD COLUMN later INT")
+    assert opened(uri, "study")._bulk
+    execute(uri, "ALTER TABLE metrics ADD COLUMN later INT")
+    slow = opened(uri, "study")
+    slow.log(*offers[:2])
+    assert slow._bulk is None and len(slow._client.search_runs([slow.id])) == 2
+    assert slow.notes == [
+        "Logging is slow, since runs cannot be written in bulk: the columns of the table metrics "
+        "are not those of MLflow 3.18."
+    ]
+
+
+def make_older(uri):
+    """By MLflow's own migrations, up to the tenth before its latest."""
+    scripts = ScriptDirectory(str(experiment._MIGRATIONS))
+    revision = list(scripts.walk_revisions())[10].revision
+    engine, config = sql.create_engine(uri, poolclass=sql.NullPool), _get_alembic_config(uri)
+    InitialBase.metadata.create_all(engine)
+    with engine.begin() as config.attributes["connection"]:
+        alembic.command.upgrade(config, revision)
+
+
+def test_the_schema_of_a_database_that_exists_is_never_changed(uri):
+    def refused(advice):
+        before = schema_of(uri)
+        with pytest.raises(OtherSchema, match=advice):
+            opened(uri, "study")
+        assert schema_of(uri) == before
+
+    execute(uri, "CREATE TABLE samples (a INT)")
+    refused("not MLflow's")
+    make_older(uri)
+    refused("older MLflow.*mlflow db upgrade")
+    execute(uri, "UPDATE alembic_version SET version_num = 'of_next_year'")
+    refused("newer MLflow.*pip install --upgrade mlflow")
+
+
+@pytest.mark.servers
+def test_a_study_says_what_to_run_on_an_older_database_and_that_works(released):
+    uri = "sqlite:///lab.db"
+    make_older(uri)
+    before, study = Path("lab.db").read_bytes(), released.commands["designs"]
+    output = released.run(*study, f"mlflow.tracking_uri={uri}")
+    assert Path("lab.db").read_bytes() == before and "mlflow ui" not in output
+    (advice,) = re.findall(r"mlflow db upgrade \S+", output)
+    subprocess.run([sys.executable, "-m", *advice.split()], check=True)
+    assert "unlogged" not in released.run(*study, f"mlflow.tracking_uri={uri}")

@@ -38,7 +38,21 @@ def test_a_server_that_is_down_lost_or_slow(folder, tmp_path_factory):
         client, runs, _ = logged(server.address, "cec2017")
         assert len(runs) < 60
         client.update_run(runs[-1].info.run_id, "RUNNING")  # As if cut off after its metrics.
-        assert "unlogged" not in folder.run(*study)
+        output = folder.run(*study)
+        assert "unlogged" not in output and output.count("cannot be written in bulk") == 1
         assert_logged_once(server.address, "cec2017", folder.runs("results/cec2017"))
     files = [file for root in (folder.path, home) for file in root.rglob("*") if file.is_file()]
     assert not [file for file in files if b"hunter2" in file.read_bytes()]
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        ("raise ImportError('no DLL for http://me:hunter2@x')", "ImportError: no DLL for"),
+        ("import os; os.kill(os.getpid(), 9)", "ended by signal 9 (Killed), as when the memory"),
+    ],
+)
+def test_the_cause_is_given_when_the_logging_process_dies(here, code, cause):
+    here.write({"broken/mlflow.py": code, "in.csv": "function,error\nF1,5"})
+    output = here.run("algorithm=none", "compare_with=[in.csv]", env={"PYTHONPATH": "broken"})
+    assert cause in output and "hunter2" not in output and "Traceback" not in output
