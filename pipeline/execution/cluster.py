@@ -65,7 +65,8 @@ class Workers:
         self._child.send(Share(bundle))
 
     def submit(self, batch: Batch, with_files: bool) -> int:
-        self._child.send(Submit(number := next(self._numbers), pickle.dumps(batch), with_files))
+        number = next(self._numbers)
+        self._child.send(Submit(number, pickle.dumps(batch), with_files, batch.alone))
         return number
 
     def finished(self) -> Iterator[tuple[int, Any]]:

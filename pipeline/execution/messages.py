@@ -17,6 +17,7 @@ class Submit(NamedTuple):
     number: int
     batch: bytes
     with_files: bool
+    alone: bool  # Whether nothing may run beside it, not even a second attempt.
 
 
 class Share(NamedTuple):

@@ -1,6 +1,7 @@
 """The one place that knows Ray: a process that passes batches to it, and their answers back.
 
-Retries are left to the study, which knows the runs.
+A batch that fails is left to the study, which knows the runs. One that Ray neither answers nor
+fails is sent again from here.
 """
 
 import io
@@ -11,10 +12,11 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from functools import partial
-from typing import Any
+from itertools import count
+from typing import Any, NamedTuple
 
 from pipeline.child import Parent
 from pipeline.execution.messages import (
@@ -28,6 +30,9 @@ from pipeline.execution.messages import (
     Submit,
     Trouble,
 )
+from pipeline.execution.watchdog import Load, Watchdog
+
+_SENT_AGAIN = "\nSome runs got no answer although cores are free, so they are sent again.\n"
 
 
 def _task() -> Callable[..., Any]:
@@ -75,6 +80,12 @@ class _Relay(io.TextIOBase):
         return len(text)
 
 
+class _Task(NamedTuple):
+    message: Submit
+    bundle: Any  # Ray's handle of the user's files, if they come along.
+    attempts: list[Any]  # Ray's handles, the latest last.
+
+
 class RayProcess:
     def __init__(self) -> None:
         self._parent = Parent()
@@ -82,6 +93,8 @@ class RayProcess:
         self._start: Start = next(self._messages)
         self._work: queue.SimpleQueue[Callable[[], Any]] = queue.SimpleQueue()
         self._started = False
+        self._unanswered: dict[int, _Task] = {}
+        self._watchdog, self._queues = Watchdog(), count(1)
 
     def _read(self) -> None:
         try:
@@ -101,9 +114,15 @@ class RayProcess:
             options |= {"num_cpus": start.num_cpus, "num_gpus": 0, "_temp_dir": start.folder}
             options |= {"include_dashboard": False, "object_store_memory": 2**28}
         ray.init(start.address or "local", log_to_driver=start.show_output, **options)
-        self._remote = ray.remote(num_cpus=1, max_retries=0)(_task())
+        self._new_queue()
         self._started = True
         sys.stdout, sys.stderr = _Relay(self._parent, False), _Relay(self._parent, True)
+
+    def _new_queue(self) -> None:
+        """Ray queues tasks by their function's name, and a silent node can block such a queue."""
+        task = _task()
+        task.__name__ = f"run_batch_{next(self._queues)}"
+        self._remote = self._ray.remote(num_cpus=1, max_retries=0)(task)
 
     def _stop(self) -> None:
         self._ray.shutdown()
@@ -114,30 +133,63 @@ class RayProcess:
             self._bundle = self._ray.put(message.bundle)
             return
         bundle = self._bundle if message.with_files else None
-        handle = self._remote.remote(
-            self._start.signature, self._start.homes, message.batch, bundle
-        )
-        collect = partial(self._collect, message.number)
+        self._unanswered[message.number] = task = _Task(message, bundle, [])
+        self._attempt(task)
+
+    def _attempt(self, task: _Task) -> None:
+        start = self._start
+        handle = self._remote.remote(start.signature, start.homes, task.message.batch, task.bundle)
+        task.attempts.append(handle)
+        collect = partial(self._collect, task.message.number, handle)
         handle.future().add_done_callback(lambda done: self._work.put(partial(collect, done)))
 
-    def _collect(self, number: int, done: Future[bytes | str]) -> None:
+    def _answer_of(self, done: Future[bytes | str]) -> bytes | Refused | Death:
         errors = self._ray.exceptions
-        answer: bytes | Refused | Death
         try:
             result = done.result()
-            answer = Refused(result) if isinstance(result, str) else result
         except (errors.NodeDiedError, errors.ObjectLostError):
-            answer = Death.WITH_ITS_NODE
+            return Death.WITH_ITS_NODE
         except errors.OutOfMemoryError:
-            answer = Death.OUT_OF_MEMORY
-        except errors.WorkerCrashedError:
-            answer = Death.UNKNOWN
+            return Death.OUT_OF_MEMORY
+        except (errors.WorkerCrashedError, errors.TaskCancelledError):
+            return Death.UNKNOWN
+        return Refused(result) if isinstance(result, str) else result
+
+    def _collect(self, number: int, handle: Any, done: Future[bytes | str]) -> None:
+        """The first result counts, and ends the other attempts. Only the latest one can fail."""
+        task = self._unanswered.get(number)
+        if task is None:
+            return
+        answer = self._answer_of(done)
+        if isinstance(answer, Death) and handle is not task.attempts[-1]:
+            return
+        del self._unanswered[number]
+        self._cancel(other for other in task.attempts if other is not handle)
+        self._watchdog.note_answer()
         self._parent.send(Done(number, answer))
 
-    def _count(self) -> None:
+    def _cancel(self, handles: Iterable[Any]) -> None:
+        for handle in handles:
+            self._ray.cancel(handle, force=True)
+
+    def _send_overdue_again(self, load: Load) -> None:
+        overdue = self._watchdog.overdue(self._unanswered, load, time.monotonic())
+        if overdue:
+            self._parent.send(Printed(_SENT_AGAIN, error=True))
+            self._new_queue()
+        for task in (self._unanswered[number] for number in overdue):
+            if task.message.alone:
+                self._cancel(task.attempts)
+            self._attempt(task)
+
+    def _watch(self) -> None:
         """Nodes come and go, so this looks about once a second."""
         while True:
-            self._parent.send(Cores(int(self._ray.cluster_resources().get("CPU", 0))))
+            cores = self._ray.cluster_resources().get("CPU", 0)
+            self._parent.send(Cores(int(cores)))
+            free = self._ray.available_resources().get("CPU", 0)
+            dead = frozenset(node["NodeID"] for node in self._ray.nodes() if not node["Alive"])
+            self._work.put(partial(self._send_overdue_again, Load(cores, free, dead)))
             time.sleep(1)
 
     def _reporting(self, work: Callable[[], Any]) -> None:
@@ -153,7 +205,7 @@ class RayProcess:
             import numpy  # noqa: F401
         threading.Thread(target=self._read, daemon=True).start()
         self._reporting(self._init)
-        threading.Thread(target=self._reporting, args=[self._count], daemon=True).start()
+        threading.Thread(target=self._reporting, args=[self._watch], daemon=True).start()
         while True:
             self._reporting(self._work.get())
 

@@ -54,11 +54,11 @@ class Folder:
         self.path = path
         self.started = []
 
-    def start(self, *arguments, env=None, **options):
+    def start(self, *arguments, env=None, within=(), **options):
         log = self.path / f"command{len(self.started)}.log"
         with log.open("w") as output:
             process = subprocess.Popen(
-                [sys.executable, "-m", "pipeline", *map(str, arguments)],
+                [*within, sys.executable, "-m", "pipeline", *map(str, arguments)],
                 cwd=self.path,
                 env=os.environ | (env or {}),
                 stdout=output,
@@ -135,4 +135,4 @@ def study(*overrides):
 
 
 def missing(program):
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is missing")
