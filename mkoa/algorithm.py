@@ -58,12 +58,7 @@ class Algorithm(ABC):
         return limits.count("population", parameters.get("population") or 30, limits.POPULATION)
 
     def check_size(self, parameters: Parameters, dim: int) -> None:
-        members = self.population(parameters, dim)
-        if members * dim > limits.POPULATION_TIMES_DIMENSION:
-            raise ValueError(
-                f"{self.name} would hold {members:,} points of dimension {dim:,}; population × "
-                f"dimension is limited to {limits.POPULATION_TIMES_DIMENSION:,}, so lower one"
-            )
+        limits.check_population(self.name, self.population(parameters, dim), dim)
 
     def prepare(self, parameters: Parameters) -> None:
         """Compile or load what a run needs, so that the run's time does not include it."""

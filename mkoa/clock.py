@@ -11,7 +11,7 @@ _TRIAL_SHARE = 0.02  # Of the time.
 
 class Clock:
     def __init__(self, seconds: float) -> None:
-        self._seconds, self._stride = seconds, 1
+        self._seconds, self._stride, self._on_trial = seconds, 1, False
         self._start = self._asked = time.monotonic()
 
     def used(self) -> float:
@@ -30,5 +30,11 @@ class Clock:
         """After so many, those of the next pass: a longer trial, or what the rest pays for."""
         used = self.used()
         affordable = math.ceil(1.05 * evaluations * (1 - used) / used) if used else 0
-        trial = min(3 * evaluations, affordable)
-        return max(_FIRST_PASS, affordable if used > _TRIAL_SHARE else trial)
+        self._on_trial = used <= _TRIAL_SHARE or evaluations == 0
+        if self._on_trial:
+            return max(_FIRST_PASS, min(3 * evaluations, affordable))
+        return max(1, affordable)
+
+    def ends_pass(self, used: float) -> bool:
+        """Whether the pass must stop, now that this share of the time is used."""
+        return used >= 1 or (self._on_trial and used > _TRIAL_SHARE)

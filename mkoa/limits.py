@@ -40,3 +40,11 @@ def switch(name: str, value: Any) -> bool:
     if isinstance(value, str) or value not in (True, False, None):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)
+
+
+def check_population(algorithm: str, members: int, dim: int) -> None:
+    if members * dim > POPULATION_TIMES_DIMENSION:
+        raise ValueError(
+            f"{algorithm} would hold {members:,} points of dimension {dim:,}; population × "
+            f"dimension is limited to {POPULATION_TIMES_DIMENSION:,}, so lower one"
+        )

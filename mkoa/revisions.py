@@ -50,6 +50,21 @@ CORRECTIONS: tuple[Correction, ...] = (
         "its runs did not repeat from their seed",
         {"algorithm": "OriginalPSS"},
     ),
+    *(
+        Correction(
+            "short trials",
+            part,
+            "under a budget of time, its trial passes could take much more than 2% of that time",
+            {"budget": "seconds"},
+        )
+        for part in (
+            "users' functions",
+            "six-argument functions",
+            "MATLAB algorithms",
+            "mealpy",
+            "minionpy",
+        )
+    ),
 )
 
 

@@ -237,7 +237,8 @@ class Run:
                 self._report()
             if time.monotonic() > self._deadline:
                 raise TimeoutError("the run passed its time limit")
-            self.state["stopped"] = self.interrupted or self.state["time_used"] >= 1
+            time_is_up = self._clock is not None and self._clock.ends_pass(self.state["time_used"])
+            self.state["stopped"] = self.interrupted or time_is_up
         except PartlyComputed as partly:  # Record the points that it had, and then stop.
             self._failure = KeyboardInterrupt()
             self.state["max_evaluations"] = self.evaluations + partly.count

@@ -1,5 +1,6 @@
 """An optimiser of minionpy, such as `minion:IMODE`."""
 
+import math
 import re
 import threading
 from functools import cache, partial
@@ -46,6 +47,21 @@ _COUNTS = ("_size", "_count", "_period", "limit")  # The endings of options that
 _NO_EARLY_STOP = {"x_tol": -1.0, "f_tol": -1.0}
 _RESTARTING = ("BIPOP_aCMAES", "RCMAES")  # The tolerances make these restart, so they stay.
 _MOST_EVALUATIONS = 2**31 - 1
+_MOST_CMA_VARIABLES = 3000  # These keep a D × D matrix.
+# The default populations that grow in step with the dimension.
+_MEMBERS_PER_VARIABLE = {
+    "ABC": 3,
+    "AGSK": 40,
+    "ARRDE": 2,  # More under a large budget.
+    "DE": 5,
+    "j2020": 8,
+    "LSHADE": 18,
+    "LSHADE_cnEpSin": 18,
+    "LSRTDE": 20,
+    "NLSHADE_LBC": 23,
+    "NLSHADE_RSP": 30,
+    "RDEX": 18,
+}
 _one_at_a_time = threading.RLock()  # All its optimisers share one generator.
 
 
@@ -60,6 +76,21 @@ def _library() -> Any:
 
 def _plain(name: str) -> str:
     return re.sub(r"[-_ ]", "", name).lower()
+
+
+def default_population(optimiser: str, dim: int) -> int:
+    """minionpy starts with at least so many points. It is 1 where they are always few."""
+    if optimiser == "IMODE":
+        return 6 * dim**2
+    if optimiser == "jSO":
+        return int(25 * math.log(dim) * math.sqrt(dim))
+    return _MEMBERS_PER_VARIABLE.get(optimiser, 0) * dim or 1
+
+
+def least_population(optimiser: str, dim: int) -> int:
+    """In place of a smaller one, minionpy takes one of its own choice, and does not say so."""
+    least = {"AGSK": 12, "ARRDE": 2 * dim, "j2020": 32, "RCMAES": 4 + math.ceil(3 * math.log(dim))}
+    return least.get(optimiser, 1)
 
 
 class Minion(Algorithm):
@@ -86,6 +117,18 @@ class Minion(Algorithm):
             elif value is not None:
                 parameters[name] = limits.number(name, value, least=0)
         return parameters
+
+    def check_size(self, parameters: Parameters, dim: int) -> None:
+        if "CMAES" in self._optimiser and dim > _MOST_CMA_VARIABLES:
+            most = f"{_MOST_CMA_VARIABLES:,} variables"
+            raise ValueError(f"{self.name} is limited to {most}; choose another method")
+        given, least = parameters["population"], least_population(self._optimiser, dim)
+        if given is not None and given < least:
+            raise ValueError(
+                f"{self.name} ignores a population below {least} at D = {dim}; give at least that, "
+                "or none for its default"
+            )
+        limits.check_population(self.name, given or default_population(self._optimiser, dim), dim)
 
     def revision(self, budget: Budget, release: Release = CURRENT) -> str:
         part = Part("minionpy", __name__)

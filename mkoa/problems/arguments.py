@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from mkoa import limits
 from mkoa.core.jit import Floats
 
+_VARIABLES = "the number of variables in bounds"
 _PAIRS = "Bounds are (low, high) pairs; for (lb, ub), pass list(zip(lb, ub))"
 COLUMNS = "with vectorized=True the points are the columns of a (D, n) array, so sum over axis=0"
 
@@ -27,11 +28,12 @@ def _doubt_bounds(given: Any, box: Floats) -> None:
 def as_bounds(bounds: Any) -> Floats:
     """Bounds as a read-only (D, 2) array."""
     if hasattr(bounds, "lb"):
+        limits.count(_VARIABLES, np.broadcast(bounds.lb, bounds.ub).size, limits.DIMENSION)
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
     form = "bounds must be a (low, high) pair for each variable, such as [(-5, 5)] * 3"
     if not hasattr(bounds, "__len__"):
         raise TypeError(form)
-    limits.count("the number of variables in bounds", len(bounds), limits.DIMENSION)
+    limits.count(_VARIABLES, len(bounds), limits.DIMENSION)
     try:
         box = np.array(bounds, dtype=float)
     except (TypeError, ValueError):

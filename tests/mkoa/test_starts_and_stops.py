@@ -80,6 +80,25 @@ def test_a_budget_of_time_ends_the_run_with_its_best_point(method, monkeypatch):
     assert result.success and result.nfev == len(values) == 700 and result.fun == min(values)
 
 
+@pytest.mark.parametrize(("seconds", "restart"), [(30, 1), (500, 11), (50_000, 1001)])
+def test_trial_passes_take_a_fiftieth_of_the_time(monkeypatch, seconds, restart):
+    """Here each evaluation takes one second."""
+    values, passes = [], []
+    monkeypatch.setattr(
+        "mkoa.clock.time", type("Clock", (), {"monotonic": lambda: float(len(values))})
+    )
+
+    def sampler(fun, bounds, budget, rng):
+        passes.append((len(values), budget))
+        for _ in range(budget):
+            fun(bounds[:, 0])
+
+    minimize(lambda x: values.append(0) or 0.0, BOX, method=sampler, maxtime=seconds)
+    start, budget = passes[-1]
+    assert start == restart and budget == pytest.approx(1.05 * (seconds - start), abs=1)
+    assert len(values) == seconds
+
+
 def test_a_schedule_follows_the_time():
     """L-SHADE's population shrinks from 180 to 4, so late iterations are short."""
     counts, start = [], time.monotonic()

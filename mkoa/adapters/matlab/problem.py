@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from mkoa import limits
 from mkoa.adapters.calls import clear_role
 from mkoa.adapters.matlab import programs, source
 from mkoa.adapters.matlab.errors import MatlabError
@@ -80,7 +81,8 @@ class _Definition:
 
     def problem(self) -> Problem:
         low, high, dim = (self.numbers(name) for name in ("lb", "ub", "dim"))
-        size = int(dim[0]) if len(dim) else max(len(low), len(high))
+        stated = float(dim[0]) if len(dim) else max(len(low), len(high))
+        size = limits.count("dim", stated, limits.DIMENSION)
         if not {len(low), len(high)} <= {1, size}:
             raise ValueError(f"lb and ub must each be one number, or {size}")
         bounds = np.column_stack([np.broadcast_to(side, size) for side in (low, high)])

@@ -1,8 +1,11 @@
+from contextlib import nullcontext
+
 import minionpy
 import numpy as np
 import pytest
 
 from mkoa import get_problem, minimize
+from mkoa.adapters import minion
 from mkoa.adapters.minion import OPTIMISERS
 from mkoa.catalogue import get_algorithm
 
@@ -65,3 +68,32 @@ def test_names_are_taken_as_papers_spell_them_and_wrong_ones_list_the_choices():
         get_algorithm("minion:NL-SHADE")
     with pytest.raises(ValueError, match="choose from population, memory_size"):
         get_algorithm("minion:RDEx").parameters({"memory": 3})
+
+
+def first_population(optimiser, dim, **options):
+    sizes = []
+
+    def stop(points):
+        sizes.append(len(points))
+        raise KeyError
+
+    with pytest.raises((KeyError, RuntimeError)):
+        box = [(0, 1)] * dim
+        minionpy.Minimizer(stop, box, None, optimiser, 3000, seed=1, options=options).optimize()
+    return sizes[0]
+
+
+@pytest.mark.parametrize("optimiser", minion.OPTIMISERS)
+@pytest.mark.parametrize("dim", [2, 30])
+def test_a_population_is_refused_exactly_if_minionpy_would_ignore_it(optimiser, dim):
+    algorithm = get_algorithm(f"minion:{optimiser}")
+    for size in (5, 6, 7, 11, 12, 14, 15, 31, 32, 59, 60):
+        ignored = first_population(optimiser, dim, population_size=size) != size
+        with pytest.raises(ValueError, match="ignores a population") if ignored else nullcontext():
+            algorithm.check_size({"population": size}, dim)
+
+
+@pytest.mark.parametrize("optimiser", minion.OPTIMISERS)
+def test_the_limit_goes_by_minionpys_default_population(optimiser):
+    ours, theirs = minion.default_population(optimiser, 90), first_population(optimiser, 90)
+    assert ours == theirs or (ours == 1 and theirs <= 400)
