@@ -27,7 +27,7 @@ _BATCH = 1000
 
 @Entry
 def _loop(x: float, passes: int) -> float:
-    """The contests' unit of time. Returning x keeps the compiler from leaving it out."""
+    """The contests' unit of time since 2017. Returning x keeps the compiler from leaving it out."""
     for _ in range(passes):
         x = x + x
         x = x / 2
@@ -36,15 +36,29 @@ def _loop(x: float, passes: int) -> float:
     return x
 
 
+@Entry
+def _loop_of_2014(start: float, passes: int) -> float:
+    """Each pass begins anew, so x never underflows. The sum makes every pass count."""
+    total = 0.0
+    for i in range(1, passes + 1):
+        x = start + i
+        x = x + x
+        x = x / 2
+        x = math.exp(math.log(math.sqrt(x * x)))
+        total += x / (x + 2)
+    return total
+
+
 def _seconds(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
 
 
-def _t0(passes: int) -> float:
-    _loop(0.55, 1)
-    return _seconds(lambda: _loop(0.55, passes))
+def _t0(rule: Complexity) -> float:
+    loop = _loop_of_2014 if rule.loop_of_2014 else _loop
+    loop(0.55, 1)
+    return _seconds(lambda: loop(0.55, rule.passes))
 
 
 def _t1(problem: Problem, evaluations: int) -> float:
@@ -90,7 +104,7 @@ def _timing(cells: list[Cell], dim: int | None, rule: Complexity, store: Store) 
         alone.append(_kept(store, partial(_t1, problem, count), place))
         measure = partial(_t2, cell, problem, count, rule.runs)
         whole.append(_kept(store, measure, place, algorithm, repr(cell.handling), rule.runs))
-    unit = _kept(store, partial(_t0, rule.passes), rule.passes) if rule.passes else None
+    unit = _kept(store, partial(_t0, rule), rule.passes, rule.loop_of_2014) if rule.passes else None
     return Timing(cell.label, dim, functions, count, unit, fmean(alone), fmean(whole))
 
 

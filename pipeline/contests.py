@@ -30,6 +30,7 @@ class Complexity(NamedTuple):
     evaluations: int
     runs: int
     passes: int = 0  # Of the loop of T0. Without one, the ratio is to T1.
+    loop_of_2014: bool = False  # Whether each pass sets x anew.
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,9 @@ _CEC2024 = Contest(
     remark="The result files count the functions from 1 to 29, so their F2 is F3 here.",
 )
 CONTESTS = {
-    "cec2014": Contest("CEC2014", "cec2014", 30, 51, _TEN_THOUSAND_D, _ON_F18),
+    "cec2014": Contest(
+        "CEC2014", "cec2014", 30, 51, _TEN_THOUSAND_D, _ON_F18._replace(loop_of_2014=True)
+    ),
     "cec2017": Contest("CEC2017", "cec2017", 29, 51, _TEN_THOUSAND_D, _ON_F18, ("weighted_score",)),
     "cec2020": Contest(
         "CEC2020",

@@ -12,6 +12,7 @@ import pipeline
 from mkoa import get_problem, minimize
 from pipeline import complexity
 from pipeline.cli import main
+from pipeline.contests import CONTESTS
 from pipeline.errors import UserError
 
 pytestmark = pytest.mark.usefixtures("here", "no_figures")
@@ -182,3 +183,14 @@ def test_wrong_choices_list_the_valid_ones(overrides, message):
     with pytest.raises(UserError, match=message):
         pipeline.run(*overrides.split())
     assert not Path("results").exists()
+
+
+def test_each_contest_times_its_own_loop(monkeypatch):
+    """By hand: the first five operations cancel, which leaves x / (x + 2)."""
+    results = {}
+    for name in ("cec2014", "cec2017"):
+        monkeypatch.setattr(complexity, "_seconds", lambda work: work())
+        results[name] = complexity._t0(CONTESTS[name].complexity._replace(passes=2))
+    once = 0.55 / 2.55
+    expected = {"cec2014": 1.55 / 3.55 + 2.55 / 4.55, "cec2017": once / (once + 2)}
+    assert results == pytest.approx(expected)
