@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import partial
 from pathlib import PurePosixPath
 
 import pandas as pd
@@ -12,6 +13,7 @@ from pipeline.outside.competition import read_contest
 from pipeline.outside.files import File
 from pipeline.outside.hints import Hints, NothingThere
 from pipeline.outside.labels import OTHER, SURE, Facts
+from pipeline.outside.length import check_length
 from pipeline.outside.meaning import suite_name
 from pipeline.outside.origins import Origin
 from pipeline.outside.places import EVOLOPY, Part, name_algorithms, place
@@ -98,7 +100,8 @@ class Reader:
         return _as_named(contest or read_table(sheet, outer, hints), sheet, outer, among_means)
 
     def _chosen(self, file: File) -> list[Sheet]:
-        sheets, hints = sheets_of(file, self._hints), self._hints
+        hints = self._hints
+        sheets = sheets_of(file, hints, partial(check_length, hints=hints))
         titles = [sheet.title for sheet in sheets]
         if not sheets:
             said = [note for note in hints.notes if f" of {file} (" in note]

@@ -17,7 +17,7 @@ from pipeline.outside.tables import TITLES, UNKNOWN
 from pipeline.storage.lines import CURVE
 
 CELL = ["algorithm", "suite", "function", "dim", "budget"]
-_STEPS = ("evaluation", "step", "evaluations", "iterations")
+STEPS = ("evaluation", "step", "evaluations", "iterations")
 _PRINTED = 6e-3  # What three digits can be off by.
 _UNLIKELY = math.log(1e-4)
 
@@ -56,9 +56,9 @@ def _counts_up(rows: pd.DataFrame, name: str) -> bool:
     return bool(repeats and rises.mean() >= (0.5 if falls else 0.85))
 
 
-def _log_column(rows: pd.DataFrame) -> str | None:
+def log_column(rows: pd.DataFrame) -> str | None:
     """The column that counts the points of curves, if the rows are such."""
-    for name in (name for name in _STEPS if name in rows and rows[name].notna().any()):
+    for name in (name for name in STEPS if name in rows and rows[name].notna().any()):
         if name in ("evaluation", "step"):
             return name
         if "run" in rows:
@@ -247,7 +247,7 @@ def _check_counters(rows: pd.DataFrame, cells: pd.Series) -> None:
 
 def as_runs(rows: pd.DataFrame, by_heading: bool, hints: Hints) -> pd.DataFrame:
     """A row per run. `by_heading` says that the algorithms' names are those of columns."""
-    if "identity" not in rows and (name := _log_column(rows)):
+    if "identity" not in rows and (name := log_column(rows)):
         rows = _final_points(rows, name, hints)
     cells = cells_of(rows)
     numbered = _is_numbered(rows)
@@ -267,7 +267,7 @@ def as_runs(rows: pd.DataFrame, by_heading: bool, hints: Hints) -> pd.DataFrame:
 def as_summaries(rows: pd.DataFrame) -> pd.DataFrame:
     """A row per algorithm and function. Its `number` is the mean."""
     if name := next(
-        (name for name in _STEPS[:2] if name in rows and rows[name].notna().any()), None
+        (name for name in STEPS[:2] if name in rows and rows[name].notna().any()), None
     ):
         rows = rows[rows[name].fillna(math.inf) >= rows[name].max()]
     rows = rows.assign(cell_number=cells_of(rows))

@@ -6,7 +6,7 @@ import json
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
@@ -21,6 +21,7 @@ from pipeline.outside.hints import Hints, NothingThere
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".mat", ".json")
 _MOST_CELLS = limits.IMPORTED_BYTES // 4
+_END = 500  # Lines at each end of a long sheet, which are looked at before the rest is read.
 
 
 class Sheet(NamedTuple):
@@ -37,6 +38,10 @@ class Sheet(NamedTuple):
 
     def where(self, row: int) -> str:
         return f"{self.place} {self.numbers[row]}"
+
+
+# Is given the first and last lines of a long sheet, and the number of all its lines.
+Preview = Callable[[Sheet, int], None]
 
 
 def _cell(value: Any) -> Any:
@@ -89,11 +94,23 @@ def _delimiter(text: str) -> str:
     return " " if between_numbers or (len(last.split()) > 1 and "," not in last) else ","
 
 
-def _text(file: File, data: bytes, hints: Hints) -> Iterator[Sheet]:
-    text = read_text(file, data, hints)
-    lines = list(_split(text, delimiter := _delimiter(text)))
+def _text_sheet(file: File, text: str, delimiter: str) -> Sheet:
+    lines = list(_split(text, delimiter))
     numbers, rows = [number for number, _ in lines], [cells for _, cells in lines]
-    yield Sheet(file, "", f"{file}, line", numbers, rows, delimiter)
+    return Sheet(file, "", f"{file}, line", numbers, rows, delimiter)
+
+
+def _text(file: File, data: bytes, hints: Hints, preview: Preview) -> Iterator[Sheet]:
+    text = read_text(file, data, hints)
+    delimiter = _delimiter(text)
+    if len(text) > 2 * limits.TOTAL_RUNS:  # A run takes a digit and a delimiter, at least.
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        head, tail = text[: 2**20].split("\n")[:-1], text[-(2**20) :].split("\n")[1:]
+        ends = "\n".join([*head[:_END], *tail[-_END:]])
+        letters = np.frombuffer(text.encode() + b"\n", np.uint8)
+        line_ends = (letters[1:] == ord("\n")) & (letters[:-1] != ord("\n"))
+        preview(_text_sheet(file, ends, delimiter), int(line_ends.sum()))
+    yield _text_sheet(file, text, delimiter)
 
 
 def _workbook(file: File, data: bytes) -> Iterator[Sheet]:
@@ -173,7 +190,7 @@ def _reading(file: File, kind: str) -> Iterator[None]:
         raise UserError(f"{file} is not a readable {kind} ({error}); {mend}") from None
 
 
-def sheets_of(file: File, hints: Hints) -> list[Sheet]:
+def sheets_of(file: File, hints: Hints, preview: Preview) -> list[Sheet]:
     """By the file's content, since names mislead."""
     data = file.read()
     if data.startswith(b"PK\x03\x04"):
@@ -185,6 +202,13 @@ def sheets_of(file: File, hints: Hints) -> list[Sheet]:
     elif file.path.suffix.lower() == ".json":
         kind, sheets = "table", _columns_in_json(file, data)
     else:
-        kind, sheets = "table", _text(file, data, hints)
+        kind, sheets = "table", _text(file, data, hints, preview)
     with _reading(file, kind):
-        return [sheet for sheet in sheets if sheet.rows]
+        filled = [sheet for sheet in sheets if sheet.rows]
+    for sheet in filled:
+        is_large = len(sheet.rows) > 2 * _END and sum(map(len, sheet.rows)) > limits.TOTAL_RUNS
+        if is_large and not sheet.delimiter:  # A text was looked at before it was split.
+            numbers = [*sheet.numbers[:_END], *sheet.numbers[-_END:]]
+            rows = [*sheet.rows[:_END], *sheet.rows[-_END:]]
+            preview(sheet._replace(numbers=numbers, rows=rows), len(sheet.rows))
+    return filled

@@ -101,6 +101,7 @@ def _budget(node: dict[str, Any], problem: ProblemSpec) -> tuple[Budget, str]:
     timed = [f"{seconds:g} seconds"] if seconds else []
     if evaluations or per_dim:
         total = evaluations or (per_dim or 0) * problem.dim
+        limits.count(f"budget.evaluations_per_dim × {problem.dim}", total, limits.BUDGET)
         text = f"{total if evaluations or shares_dim else f'{per_dim}D'} evaluations"
         text = "official budget" if official and not shares_dim else text
         return Budget(None, total, target, seconds), " or ".join([*timed, text])
@@ -152,7 +153,7 @@ def make_plan(jobs: list[Job], arguments: list[str]) -> Plan:
     cells: dict[str, Cell] = {}
     suites: dict[str, list[ProblemSpec]] = {}
     offered: dict[str, list[str]] = {}
-    snapshot = Snapshot()
+    snapshot, size = Snapshot(), 0
     scripts = Scripts(snapshot, named_files(listed_paths("inputs", jobs[0].inputs)))
     with checking():
         for job in jobs:
@@ -163,7 +164,9 @@ def make_plan(jobs: list[Job], arguments: list[str]) -> Plan:
                     known = cells.setdefault(cell.name, cell)
                     if known.time_limit != cell.time_limit:
                         raise UserError("time_limit changes no result, so give it one value")
+                    size += cell.runs if known is cell else max(0, cell.runs - known.runs)
                     known.runs = max(known.runs, cell.runs)
+                    _check_size(size)
     known_parameters = {"name", "method"}.union(*offered.values())
     for key in jobs[0].algorithm_overrides.keys() - known_parameters:
         choices = "; ".join(
@@ -187,12 +190,15 @@ def make_plan(jobs: list[Job], arguments: list[str]) -> Plan:
     return plan
 
 
-def _check(plan: Plan) -> None:
-    if plan.size > limits.TOTAL_RUNS:
+def _check_size(runs: int) -> None:
+    if runs > limits.TOTAL_RUNS:
         raise UserError(
-            f"the study has {plan.size:,} runs, and the limit is {limits.TOTAL_RUNS:,}; "
+            f"the study has at least {runs:,} runs, and the limit is {limits.TOTAL_RUNS:,}; "
             "lower seed.runs, or split it"
         )
+
+
+def _check(plan: Plan) -> None:
     if not plan.cells and not plan.settings.compare_with:
         raise UserError("algorithm=none runs nothing; name files, as in 'compare_with=[a.csv]'")
     own = {problem.suite for problem in plan.problems if problem.script}
