@@ -1,6 +1,7 @@
 """Logging to a database."""
 
 import time
+from unittest.mock import patch
 
 from benchmarks.commands import UNTRACKED, command, new_folder
 from benchmarks.measure import Rows, more
@@ -31,9 +32,6 @@ def database() -> Rows:
         places = StoredRuns(Store(plan.settings.store), plan).places
         offers = [RunOffer(key, place, "gwo", "1", 100.0, False) for key, place in places.items()]
         ours = _rate(offers, f"sqlite:///{folder}/bulk.db")
-        known, bulk.REVISIONS = bulk.REVISIONS, set()
-        try:
+        with patch.object(bulk, "DIALECTS", set()):
             peer = _rate(offers[::10], f"sqlite:///{folder}/client.db")
-        finally:
-            bulk.REVISIONS = known
     yield more("Runs logged to SQLite; through MLflow's client", ours, peer, 20)
