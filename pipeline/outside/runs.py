@@ -155,7 +155,8 @@ def _is_designed(values: pd.Series, cells: pd.Series) -> bool:
 def _is_harmless(values: pd.Series, rows: pd.DataFrame, cells: pd.Series) -> bool:
     """Whether it looks like a measurement, a counter of runs, or a text of each row's own."""
     if not all(map(is_number, values[:100])):
-        return values.is_unique and cells.nunique() > 1
+        like_merged_cells = len(values) < len(rows) and values.index[0] == rows.index[0]
+        return values.is_unique and cells.nunique() > 1 and not like_merged_cells
     numbers = pd.to_numeric(values, errors="coerce")
     steps = numbers.groupby(cells).diff().dropna()
     if len(steps) > 1 and (steps > 0).all() and _falls(rows, cells):
@@ -225,12 +226,12 @@ def _check_order(rows: pd.DataFrame, cells: pd.Series, hints: Hints) -> None:
 
 def _is_no_result(values: pd.Series, cells: pd.Series, others_have_fractions: bool) -> bool:
     """An algorithm that solves everything has whole numbers too, but hundreds or zeros."""
+    odd_wholes = others_have_fractions and (values % 1 == 0).all() and (values % 100).any()
     if values.nunique() == 1:
-        return bool(cells.nunique() > 1 and abs(values.iloc[0]) > 1e-6 and len(values) > 2)
+        is_setting = abs(values.iloc[0]) > 1e-6 and (cells.nunique() > 1 or odd_wholes)
+        return bool(is_setting and len(values) > 2)
     counts = len(values) > 5 or (len(values) > 2 and (np.diff(values) == 1).all())
-    return bool(
-        others_have_fractions and counts and (values % 1 == 0).all() and (values % 100).any()
-    )
+    return bool(odd_wholes and counts)
 
 
 def _check_counters(rows: pd.DataFrame, cells: pd.Series) -> None:

@@ -1,5 +1,6 @@
 """Known runs in every layout are read as those runs, or refused."""
 
+import re
 import tempfile
 from contextlib import chdir
 from pathlib import Path
@@ -41,6 +42,21 @@ def test_each_layout_is_read(layout, extras, ending):
     assert read_back(layout, known, ending) == known.errors
 
 
+def due_refusals(layout, known):
+    """What may be said of this file. It is read if there is nothing."""
+    if layout is layouts.unknown_heading:
+        yield r"the column Variant \(Heron, Otter\).*imports.columns={algorithm:Variant}"
+    if "Pop" in known.extras and layout in (
+        layouts.column_per_algorithm,
+        layouts.sheet_per_function,
+    ):
+        yield r"the column Pop looks like a counter.*imports.ignore=\[Pop\]"
+    if {"statistics", "unlabelled"} <= known.extras:
+        yield "this row has no number of a run.*label it as the statistic"
+        if layout is layouts.two_lines_of_headings:
+            yield r"\d+ values under \d+ headings"
+
+
 @settings(max_examples=80, phases=[Phase.generate])
 @given(
     layout=st.sampled_from([*layouts.READABLE, layouts.unknown_heading]),
@@ -54,8 +70,18 @@ def test_each_layout_is_read(layout, extras, ending):
     ),
     ending=st.sampled_from([".csv", ".xls"]),
 )
-def test_the_result_is_the_runs_or_a_refusal(layout, known, ending):
+def test_the_result_is_the_runs_or_the_right_refusal(layout, known, ending):
     try:
         assert read_back(layout, known, ending) == known.errors
     except UserError as refusal:
-        assert ";" in str(refusal) or "et " in str(refusal)
+        assert any(re.search(due, str(refusal)) for due in due_refusals(layout, known)), refusal
+
+
+@pytest.mark.parametrize(
+    ("layout", "extra"), [(layouts.sheet_per_function, "Pop"), (layouts.unknown_heading, "merged")]
+)
+def test_a_setting_is_no_algorithm_and_merged_names_are_not_pooled(layout, extra):
+    known = layouts.Known(0, 1, 3, (10, 30), {extra})
+    (due,) = due_refusals(layout, known)
+    with pytest.raises(UserError, match=due):
+        read_back(layout, known, ".csv")
