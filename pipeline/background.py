@@ -1,6 +1,7 @@
 """What the analysis must be told of the built-in suites and algorithms."""
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from mkoa.builtin import KEPLER_VARIANTS, STRATEGIES
-from mkoa.catalogue import method_names
+from mkoa.catalogue import get_algorithm, method_names
 from mkoa.problems import SUITES, get_suite
 from pipeline.analysis import sweeps
 from pipeline.analysis.ablation import Switches, of_sweep
@@ -54,20 +55,31 @@ def suite_facts(runs: pd.DataFrame, jobs: Sequence[Job] = ()) -> dict[str, Suite
     return {name: _facts(name) for name in names}
 
 
-def kepler_switches(runs: pd.DataFrame) -> Switches:
-    """A variant counts only if no override has made its name untrue."""
-    variants = {name: frozenset(on) for name, on in KEPLER_VARIANTS.items()}
-    stated = runs[runs.algorithm.isin(variants) & runs.parameters.str.startswith("{")]
-    for run in stated.drop_duplicates(["algorithm", "parameters"]).itertuples():
-        parameters = json.loads(run.parameters)
-        if {name for name in STRATEGIES if parameters.get(name)} != variants.get(run.algorithm):
-            variants.pop(run.algorithm, None)
-    return Switches(STRATEGIES, variants, whole="MKOA")
+def _of_built_ins(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """The parameters of each algorithm that is ours. A stranger's may have the same name."""
+    ours = runs[(runs.identity != "") & runs.parameters.str.startswith("{")]
+    found = {}
+    for run in ours.drop_duplicates("algorithm").itertuples():
+        method, parameters = stem(run.algorithm), json.loads(run.parameters)
+        if method in method_names() and set(parameters) == set(get_algorithm(method).accepted()):
+            found[run.algorithm] = parameters
+    return found
+
+
+def kepler_switches(runs: pd.DataFrame) -> list[Switches]:
+    """Variants are compared if they differ in nothing else, and their names are still true."""
+    alike: dict[str, dict[str, frozenset[str]]] = defaultdict(dict)
+    for name, parameters in _of_built_ins(runs).items():
+        strategies = frozenset(key for key in STRATEGIES if parameters.get(key))
+        if name in KEPLER_VARIANTS and strategies == set(KEPLER_VARIANTS[name]):
+            rest = {key: value for key, value in parameters.items() if key not in STRATEGIES}
+            alike[json.dumps(rest, sort_keys=True)][name] = strategies
+    return [Switches(STRATEGIES, variants, whole="MKOA") for variants in alike.values()]
 
 
 def all_switches(runs: pd.DataFrame) -> list[Switches]:
-    """MKOA's, and those of any algorithm whose boolean parameters were swept."""
-    return [kepler_switches(runs), *map(of_sweep, sweeps.find(runs, sweeps.is_switch))]
+    """MKOA's, and those of any algorithm whose switches were swept."""
+    return [*kepler_switches(runs), *map(of_sweep, sweeps.find(runs, sweeps.is_switch))]
 
 
 def implementation(algorithm: AlgorithmSpec) -> str:
@@ -84,7 +96,6 @@ def implementation(algorithm: AlgorithmSpec) -> str:
 
 def known_methods(runs: pd.DataFrame, cells: Sequence[Cell]) -> dict[str, str]:
     """The method of each algorithm that is not a user's. A merged study's shows in its name."""
-    merged = runs.algorithm[(runs.source != "") & (runs.identity != "")].unique()
-    methods = {name: stem(name) for name in merged if stem(name) in method_names()}
+    methods = {name: stem(name) for name in _of_built_ins(runs[runs.source != ""])}
     own = (cell for cell in cells if not cell.algorithm.adapter)
     return methods | {cell.label: cell.algorithm.method for cell in own}

@@ -20,7 +20,6 @@ from pipeline.errors import UserError, checking
 from pipeline.execution.replay import replay
 from pipeline.names import command, distinct_file_names
 from pipeline.planning.cells import Cell
-from pipeline.planning.plan import make_plan
 from pipeline.presentation import chosen_functions, shown_names
 from pipeline.report import behaviour as figures
 from pipeline.report import files, lettering, style
@@ -161,7 +160,7 @@ def _build(folder: Path, cells: list[Cell], drawing: _Drawing, texts: list[str])
 
 def write_behaviour(path: Path, functions: list[str], overrides: list[str]) -> None:
     saved, output = manifest.read(path), manifest.folder_of(path)
-    plan = make_plan(saved.jobs_with(overrides, ("labels", "analysis.order")), saved.arguments)
+    plan = saved.plan_with(overrides, ("labels", "analysis.order"))
     runs = frames.read_csv(output / "runs.csv")
     with checking():
         labels = shown_names(runs.algorithm.unique(), plan.settings.analysis.presentation)

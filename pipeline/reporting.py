@@ -113,11 +113,12 @@ def _withdraw_behaviour(output: Path, new_runs: Path) -> list[str]:
 
 def write_report(output: Path, saved: Manifest, results: Results) -> Report:
     """It is left as it is if nothing that it comes from has changed."""
-    runs = results.runs[results.runs.published == 0][list(frames.COLUMNS)]
-    table, stated = frames.as_csv(runs), results.runs[results.runs.published > 0]
+    runs, stated = results.runs[results.runs.published == 0], results.runs.query("published > 0")
+    table = frames.as_csv(runs[frames.written_columns(runs)])
     choices = json.dumps(_choices(results))
-    rows = pd.util.hash_pandas_object(runs.drop(columns="seconds"), index=False).sort_values()
-    figures = frames.as_csv(stated.drop(columns="curve")) if len(stated) else ""
+    lasting = runs[list(frames.COLUMNS)].drop(columns="seconds")
+    rows = pd.util.hash_pandas_object(lasting, index=False).sort_values()
+    figures = frames.as_csv(stated.drop(columns=["curve", *frames.FURTHER])) if len(stated) else ""
     key = digest(rows.to_numpy().tobytes(), figures, choices, results.runs.algorithm.iloc[0])
     edition = digest(fingerprint("pipeline.report.build"), *map(read_source, _TEMPLATES))
     if references := user_files.own_references(output):

@@ -11,7 +11,6 @@ from pipeline import environment
 from pipeline.errors import UserError, checking
 from pipeline.execution.scheduler import Interference
 from pipeline.planning.cells import RunSpec, runs_of
-from pipeline.planning.plan import make_plan
 from pipeline.storage import lines, manifest
 from pipeline.storage.frames import result_digest
 from pipeline.storage.store import Store
@@ -56,10 +55,10 @@ def verify(path: Path, sample: int | None, overrides: list[str]) -> int:
         with checking():
             limits.count("--sample", sample, limits.TOTAL_RUNS)
     saved = manifest.read(path)
-    plan = make_plan(saved.jobs_with(overrides, manifest.WHERE_AND_HOW), saved.arguments)
+    plan = saved.plan_with(overrides, manifest.WHERE_AND_HOW)
     table = manifest.folder_of(path) / "runs.csv"
     csv.field_size_limit(limits.IMPORTED_BYTES)
-    with table.open(encoding="utf-8", newline="") as file:
+    with table.open(encoding="utf-8-sig", newline="") as file:
         rows = {
             tuple(map(row.get, _PLACE)): row
             for row in csv.DictReader(file)

@@ -4,7 +4,7 @@ import shutil
 import tarfile
 
 import pytest
-from commands import DATA, Folder, missing
+from commands import DATA, Folder, figures_skipped, missing
 from hypothesis import settings
 
 from pipeline.child import Child
@@ -37,9 +37,9 @@ def here(folder, monkeypatch):
 
 
 @pytest.fixture
-def no_figures(monkeypatch, no_helper):
-    """Saving them takes most of a small report's time, and other tests look at them."""
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, file, **__: file.touch())
+def no_figures():
+    with figures_skipped():
+        yield
 
 
 @pytest.fixture

@@ -58,6 +58,7 @@ class Course(NamedTuple):
 class Ecdf(NamedTuple):
     shares: pd.DataFrame  # Evaluations by algorithms.
     areas: pd.Series
+    functions: int
 
 
 def _grid(end: int) -> Any:
@@ -79,7 +80,10 @@ def _steps(curves: Sequence[Curve]) -> Any:
 
 
 def condensed_course(own: Condensed) -> Course:
-    return Course(own.rows, own.rows[["step", "mean"]][:0], pd.Series(), 0)
+    """Release 2b3f6f3 wrote the quartiles of a maximised value the wrong way round."""
+    rows = own.rows
+    rows = rows.assign(low=np.minimum(rows.low, rows.high), high=np.maximum(rows.low, rows.high))
+    return Course(rows, rows[["step", "mean"]][:0], pd.Series(), 0)
 
 
 def course(curves: Sequence[Curve], errors: bool, maximize: bool, zero_below: float) -> Course:
@@ -88,7 +92,8 @@ def course(curves: Sequence[Curve], errors: bool, maximize: bool, zero_below: fl
 
     def table(steps: Any, axis: str) -> Floats:
         values = np.array([sign * curve.at(steps, axis) for curve in curves])
-        values = np.where(errors & (values < zero_below), 0.0, values)
+        if errors and zero_below:
+            values[values < zero_below] = 0.0
         return np.where(np.isnan(values), np.inf, values)
 
     def mean(values: Floats) -> Any:
@@ -97,6 +102,7 @@ def course(curves: Sequence[Curve], errors: bool, maximize: bool, zero_below: fl
     steps = _steps(curves)
     values = table(steps, "evaluation")
     low, median, high = (sign * _quantile(values, share) for share in (0.25, 0.5, 0.75))
+    low, high = np.minimum(low, high), np.maximum(low, high)  # They change places with the sign.
     quartiles = {"low": low, "median": median, "high": high}
     by_evaluations = pd.DataFrame({"step": steps, **quartiles, "mean": mean(values)})
     counted = max(curve.iterations for curve in curves)
@@ -111,22 +117,24 @@ def course(curves: Sequence[Curve], errors: bool, maximize: bool, zero_below: fl
     return Course(by_evaluations, by_iterations, hits, len(curves) * len(TARGETS) * timed)
 
 
-def ecdf(courses: dict[tuple[str, str], Course], horizon: int) -> Ecdf:
+def ecdf(courses: dict[tuple[str, str], Course], functions: Sequence[str], horizon: int) -> Ecdf:
     """Per algorithm, the share of targets reached up to `horizon` evaluations, and its area.
 
-    Every function has the same weight. The area is the mean share over log evaluations, from 1 to
-    the horizon, and is computed from the exact hitting times.
+    It is over those `functions` on which every algorithm in it has whole curves, each with the same
+    weight. The area is the mean share over log evaluations, from 1 to the horizon, and is computed
+    from the exact hitting times.
     """
+    timed = {cell: course for cell, course in courses.items() if course.pairs}
+    algorithms = dict.fromkeys(algorithm for function, algorithm in timed if function in functions)
+    shared = [f for f in functions if all((f, algorithm) in timed for algorithm in algorithms)]
+    if not algorithms or not shared:
+        return Ecdf(pd.DataFrame(), pd.Series(dtype=float), 0)
     steps = np.unique(np.rint(np.geomspace(1, horizon, 200)).astype(int))
     shares, areas = {}, {}
-    for (function, algorithm), own in courses.items():
-        if own.pairs:
-            hits = own.hits[own.hits.index <= horizon].sort_index()
-            when, weight = hits.index.to_numpy(), hits.to_numpy() / own.pairs
-            reached = np.r_[0, weight.cumsum()][np.searchsorted(when, steps, side="right")]
-            shares[algorithm, function] = reached
-            areas[algorithm, function] = float(weight @ (1 - np.log(when) / np.log(horizon)))
-    if not shares:
-        return Ecdf(pd.DataFrame(), pd.Series(dtype=float))
-    curves = pd.DataFrame(shares, index=steps).T.groupby(level=0, sort=False).mean().T
-    return Ecdf(curves, pd.Series(areas).groupby(level=0, sort=False).mean())
+    for algorithm in algorithms:
+        hits = pd.concat([timed[f, algorithm].hits / timed[f, algorithm].pairs for f in shared])
+        hits = hits[hits.index <= horizon].sort_index()
+        when, gain = hits.index.to_numpy(), hits.to_numpy() / len(shared)
+        shares[algorithm] = np.r_[0, gain.cumsum()][np.searchsorted(when, steps, side="right")]
+        areas[algorithm] = float(gain @ (1 - np.log(when) / np.log(horizon)))
+    return Ecdf(pd.DataFrame(shares, index=steps), pd.Series(areas), len(shared))

@@ -84,6 +84,12 @@ def ordered(runs: pd.DataFrame, zero_below: float = 0.0) -> pd.DataFrame:
     return runs
 
 
+def on_shared_functions(runs: pd.DataFrame) -> pd.Series:
+    """Which runs are on a function that every algorithm has. If there is no such function, all."""
+    shared = runs.groupby("function").algorithm.transform("nunique") == runs.algorithm.nunique()
+    return shared | (not shared.any())
+
+
 def _by_dim(runs: pd.DataFrame, facts: SuiteFacts) -> list[tuple[int | None, pd.DataFrame]]:
     """A function that has its own dimension is in every comparison of its suite."""
     fixed = runs.function.isin(facts.fixed)

@@ -22,7 +22,8 @@ def _mean_errors(cells: pd.DataFrame) -> pd.DataFrame:
 
 def centre_bias(centred: pd.DataFrame, moved: pd.DataFrame) -> pd.DataFrame:
     """Per algorithm, the geometric mean over functions of moved over unmoved mean error."""
-    ratios = _mean_errors(moved).clip(lower=FLOOR) / _mean_errors(centred).clip(lower=FLOOR)
+    floor = np.nanmax([FLOOR, *centred.target, *moved.target])  # Overshoot means nothing.
+    ratios = _mean_errors(moved).clip(lower=floor) / _mean_errors(centred).clip(lower=floor)
     ratio = ratios.apply(lambda column: stats.gmean(column.dropna()) if column.count() else np.nan)
     return pd.DataFrame(
         {"ratio": ratio, "functions": ratios.count(), "biased": ratio > BIASED_ABOVE}
@@ -34,7 +35,9 @@ def cec2017_score(cells_by_dim: dict[int, pd.DataFrame]) -> pd.DataFrame:
     errors = pd.concat({dim: _mean_errors(cells) for dim, cells in cells_by_dim.items()})
     complete = errors.dropna(axis="columns")
     weights = errors.index.get_level_values(0).map(DIMENSION_WEIGHTS).to_numpy()
-    ranks = pd.concat({dim: _table(cells, cells["rank"]) for dim, cells in cells_by_dim.items()})
+    ranks = pd.concat(
+        {dim: _table(cells, cells.rank_of_mean) for dim, cells in cells_by_dim.items()}
+    )
     ranks = ranks[complete.columns].rank(axis="columns")  # With the ties that rounding makes.
     score = pd.DataFrame({"se": weights @ complete, "sr": weights @ ranks})
     by_errors = (50 * score.se.min() / score.se).where(score.se > 0, 50.0)

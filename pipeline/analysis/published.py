@@ -14,6 +14,8 @@ import scipy  # Its statistics, which are slow to import, load when they are fir
 
 from pipeline.analysis import Floats
 
+FEW_RUNS = 10
+
 
 class Sample(NamedTuple):
     """Each may be an array."""
@@ -48,14 +50,23 @@ def half_units(printed: Sequence[Any]) -> list[float]:
 
 
 def welch_p(first: Sample, second: Sample) -> Floats:
-    """Welch's test of the part of the gap between the means that rounding cannot explain."""
+    """Welch's test of the part of the gap between the means that rounding cannot explain.
+
+    For a few runs against more, Welch's degrees of freedom give too many false alarms. Then the
+    test takes those of the smaller sample, as Hsu proposed.
+    """
     gap = np.maximum(0, np.abs(first.mean - second.mean) - first.rounding - second.rounding)
-    unit = np.fmax(first.std, second.std)  # Or the squares of tiny errors would vanish.
-    unit = np.where(unit > 0, unit, 1.0)
-    numbers = gap / unit, first.std / unit, first.runs, 0, second.std / unit, second.runs
+    fewer = np.minimum(first.runs, second.runs)
     with np.errstate(all="ignore"):
-        p = scipy.stats.ttest_ind_from_stats(*map(np.asarray, numbers), equal_var=False).pvalue
-    lacking = np.isnan(first.std + second.std) | (np.minimum(first.runs, second.runs) < 2)
+        first_error, second_error = (own.std / np.sqrt(own.runs) for own in (first, second))
+        standard_error = np.hypot(first_error, second_error)  # Squares of tiny errors would vanish.
+        first_share = np.nan_to_num(np.square(first_error / standard_error))
+        welchs = 1 / (
+            first_share**2 / (first.runs - 1) + (1 - first_share) ** 2 / (second.runs - 1)
+        )
+        freedom = np.where((fewer < FEW_RUNS) & (first.runs != second.runs), fewer - 1, welchs)
+        p = 2 * scipy.stats.t.sf(gap / standard_error, freedom)
+    lacking = np.isnan(standard_error) | (fewer < 2)
     return np.select([lacking, gap == 0], [math.nan, 1.0], p)
 
 

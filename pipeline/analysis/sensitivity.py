@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pipeline.analysis import statistics
+from pipeline.analysis.ranking import friedman
 from pipeline.analysis.sweeps import Sweep
 
 
@@ -22,7 +22,7 @@ def of_sweeps(cells: pd.DataFrame, sweeps: Sequence[Sweep], alpha: float) -> Ite
         own = cells[cells.algorithm.isin(sweep.variants)]
         if own.algorithm.nunique() > 1:
             own = own.assign(rank=own.groupby("function")["rank"].rank())
-            ranking = statistics.friedman(own, alpha)
+            ranking = friedman(own, alpha)
             values = pd.DataFrame.from_dict(dict(sweep.variants), orient="index")
             values = values.loc[ranking.ranks.index].sort_values(list(sweep.parameters))
             if ranking.functions:

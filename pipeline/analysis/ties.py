@@ -1,5 +1,6 @@
 """Results that differ only by rounding are equal."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 ROUNDING = 1e-13
 
 
-def tied(group: Any, value: Any, scale: Any) -> Any:
+def tied(group: Any, value: Any, scale: Any, joint_scale: Callable[..., Any] = np.minimum) -> Any:
     """Whole numbers that order by `group` and then by `value`, and are equal for ties.
 
     Neighbours tie if they differ by at most ROUNDING times their `scale`: the size of the
@@ -19,8 +20,20 @@ def tied(group: Any, value: Any, scale: Any) -> Any:
     order = np.lexsort([value, group])
     group, value, scale = group[order], value[order], scale[order]
     with np.errstate(invalid="ignore", over="ignore"):
-        near = value[1:] - value[:-1] <= ROUNDING * np.minimum(scale[1:], scale[:-1])
-    same = (group[1:] == group[:-1]) & (near | (value[1:] == value[:-1]))
+        gap = value[1:] - value[:-1]
+        near = np.isfinite(gap) & (gap <= ROUNDING * joint_scale(scale[1:], scale[:-1]))
+    equal = value[1:] == value[:-1]
+    same_group = group[1:] == group[:-1]
     places = np.zeros(len(order), int)
-    places[order[1:]] = np.cumsum(~same)
+    places[order[1:]] = np.cumsum(~(same_group & (near | equal)))
     return places
+
+
+def mean(values: Any) -> float:
+    """The same for every order of the values, so that equal samples tie exactly."""
+    ordered = np.sort(np.asarray(values, float))
+    if len(ordered) == 0:
+        return np.nan
+    if ordered[0] == ordered[-1]:
+        return float(ordered[0])
+    return float(np.sum(ordered / len(ordered)))

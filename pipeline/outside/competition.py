@@ -3,6 +3,7 @@
 Entrants transpose them, label them, and name them in their own ways, so the shape decides.
 """
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
@@ -165,6 +166,7 @@ def _under_rules(rows: pd.DataFrame, entry: _Entry, contest: Contest, dim: int) 
         budget=f"{budget} evaluations",
         evaluations=used,
         reached_target=used < budget,
+        target_error=math.nan if entry.stops is None else SOLVED,
         curve=pd.Series(list(_curves(entry, steps)), dtype=object),
     )
 

@@ -26,7 +26,7 @@ _ALIASES = {
     "seconds": "time runtime executiontime",
     "step": "iteration iter generation gen epoch milestone checkpoint",
 }
-_ROLES = {name.replace("_", ""): name for name in (*COLUMNS, "value", "step")} | {
+_ROLES = {name.replace("_", ""): name for name in (*COLUMNS, "target_error", "value", "step")} | {
     alias: name for name, aliases in _ALIASES.items() for alias in aliases.split()
 }
 _WORDS = {

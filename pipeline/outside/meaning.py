@@ -39,6 +39,8 @@ def _renumbered(rows: pd.DataFrame, hints: Hints) -> pd.DataFrame:
     own = rows.function.map({text: number_of(text) or 0 for text in rows.function.unique()})
     numbers, name = set(own), rows.algorithm.iloc[0]
     numbering = hints.numbering or ("official" if 2 not in numbers or 30 in numbers else None)
+    if not hints.numbering and 30 not in numbers and rows.consecutive.notna().all():
+        numbering = "consecutive"
     if numbering is None:
         raise UserError(
             f"{where(rows[own == 2])}: CEC2017 has F2 but no F30 here, so the numbering is in "
@@ -178,9 +180,30 @@ def _with_status(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _spellings(rows: pd.DataFrame, hints: Hints) -> pd.Series:
+    """Names that differ only in capitals, as mSCA and MSCA do, are two algorithms.
+
+    They are one if they share no function, or if a single row departs from the usual spelling.
+    """
+    names = rows.algorithm.copy()
+    for _, alike in rows.groupby(rows.algorithm.str.lower(), sort=False):
+        if len(spellings := alike.algorithm.unique()) == 1:
+            continue
+        cells = alike[["algorithm", "suite", "function", "dim"]].drop_duplicates()
+        numbers = cells.function.map(lambda text: number_of(text) or text.lower())
+        share_a_function = cells.assign(algorithm="", function=numbers).duplicated().any()
+        usual, *others = counts = alike.algorithm.value_counts()
+        if share_a_function and not (usual > 1 and others == [1]):
+            taken = "are kept apart, since they have runs on the same function"
+        else:
+            taken, names[alike.index] = "are taken for one algorithm", counts.index[0]
+        hints.notes.append(f"{' and '.join(spellings)} differ only in capitals, and {taken}.")
+    return names
+
+
 def interpret(rows: pd.DataFrame, problems: list[ProblemSpec], hints: Hints) -> pd.DataFrame:
     """Rows with an `identity` are ours, and are trusted."""
-    optional = "identity maximize certain curve status cause feasible kind dim"
+    optional = "identity maximize certain curve status cause feasible kind dim consecutive"
     absent = {name: None for name in optional.split() if name not in rows}
     rows = rows.assign(
         **absent, **{n: math.nan for n in ("best", *STATED) if n not in rows}, offset=0.0
@@ -188,7 +211,7 @@ def interpret(rows: pd.DataFrame, problems: list[ProblemSpec], hints: Hints) -> 
     rows["kind"], ours = rows.kind.fillna("value"), rows.identity.notna()
     settled = [rows[ours].assign(error=rows.number[ours])] if ours.any() else []
     outside = rows[~ours]
-    spellings = outside.algorithm.groupby(outside.algorithm.str.lower()).transform("first")
+    spellings = _spellings(outside, hints)
     for _, group in outside.assign(algorithm=spellings).groupby(["algorithm", "suite"], sort=False):
         kept = _renumbered(group, hints) if group.suite.iloc[0] == "cec2017" else group
         for _, alike in _placed(kept, problems).groupby("kind", sort=False) if len(kept) else ():

@@ -1,8 +1,10 @@
 """Joins imported runs to those of a study."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import count
 
+import numpy as np
 import pandas as pd
 
 from pipeline.outside.reading import Imported
@@ -27,10 +29,44 @@ def _with_budget(source: pd.DataFrame, stated: pd.DataFrame, notes: list[str]) -
     return source
 
 
-def _is_same(own: pd.DataFrame, earlier: pd.DataFrame) -> bool:
-    """Whether it is the very same algorithm, wherever both have runs."""
-    shared = own.drop_duplicates(_PLACE).merge(earlier.drop_duplicates(_PLACE), on=_PLACE)
-    return bool(((shared.identity_x == shared.identity_y) & (shared.identity_x != "")).all())
+def _with_targets(source: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Earlier releases wrote which runs reached the target, but not the target itself."""
+    unknown = source.target_error.isna() & source.error.notna()
+    if (unknown & source.reached_target).any():
+        largest = source.error[unknown & source.reached_target].max()
+        target = source.target_error.mask(unknown, np.nextafter(largest, np.inf))
+        source = source.assign(target_error=target)
+        notes.append(
+            f"{source.source.iloc[0]} does not state its target error, so that is taken to be "
+            f"{largest:g}, the largest error of a run that reached it."
+        )
+    below = source.feasible & (source.error < source.target_error)
+    return source.assign(reached_target=source.reached_target | below)
+
+
+def _stated(runs: pd.DataFrame, column: str) -> set[str]:
+    return set(runs[column].unique()) - {""}
+
+
+def _difference(new: pd.DataFrame, earlier: pd.DataFrame) -> str:
+    """Why these cannot be runs of one algorithm; empty if they can."""
+    if bool(_stated(new, "identity")) != bool(_stated(earlier, "identity")):
+        return "from another program"
+    for column, reason in (("parameters", "with other parameters"), ("revision", "of other code")):
+        ours, theirs = _stated(new, column), _stated(earlier, column)
+        if ours and theirs and ours.isdisjoint(theirs):
+            return reason
+    shared = new.drop_duplicates(_PLACE).merge(earlier.drop_duplicates(_PLACE), on=_PLACE)
+    if ((shared.identity_x != shared.identity_y) | (shared.identity_x == "")).any():
+        return "with other runs on the same function"
+    return ""
+
+
+def _algorithms(source: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """The runs of each. An earlier release could give one name to runs of other parameters."""
+    parameters = source.parameters.where(source.identity != "", "")
+    for _, runs in source.groupby([source.algorithm, parameters], sort=False):
+        yield runs
 
 
 def _joined(
@@ -40,11 +76,13 @@ def _joined(
     name, source = own.algorithm.iloc[0], own.source.iloc[0]
     stem, ending = (name.removesuffix(PUBLISHED), PUBLISHED) if own.published.any() else (name, "")
     others = (f"{stem} ({source}{f', {n}' * (n > 1)}){ending}" for n in count(1))
-    label = name
-    while not all(_is_same(own, earlier) for earlier in known[label]):
-        label = next(others)
-    if label != name:
-        notes.append(f"There already is an algorithm named {name}, so one is shown as {label}.")
+    label, reasons = name, list[str]()
+    while found := [why for earlier in known[label] if (why := _difference(own, earlier))]:
+        label, reasons = next(others), [*reasons, *found]
+    if reasons:
+        notes.append(
+            f"There already is an algorithm named {name}, {reasons[0]}, so one is shown as {label}."
+        )
     for earlier in known[label]:
         seen = set(zip(earlier.identity, earlier.seed, strict=True))
         own = own[
@@ -61,10 +99,8 @@ def merge(runs: pd.DataFrame, imported: Imported) -> tuple[pd.DataFrame, list[st
     kinds = ["suite", "dim", "budget"]
     stated = (own if len(own) else pd.concat([own, *imported.sources])).drop_duplicates(kinds)
     for source in imported.sources:
-        source = _with_budget(source, stated, notes)
-        parts += [
-            _joined(rows, known, notes) for _, rows in source.groupby("algorithm", sort=False)
-        ]
+        source = _with_targets(_with_budget(source, stated, notes), notes)
+        parts += [_joined(rows, known, notes) for rows in _algorithms(source)]
         for row in source.drop_duplicates(kinds).itertuples() if len(own) else ():
             if not (stated[kinds] == [row.suite, row.dim, row.budget]).all(axis=1).any():
                 notes.append(

@@ -27,6 +27,11 @@ def of_title(title: str) -> Origin:
     return Origin(kept | summary, "" if is_generic(rest) else rest, title)
 
 
+def counts_functions_from_one(file: File) -> bool:
+    """Whether it is named by the rules of 2024 to 2026, under which F2 stands for F3."""
+    return bool(_ENDINGS.search(file.path.stem))
+
+
 def of_file(file: File) -> Origin:
     """The innermost name that says something counts."""
     *folders, stem = [*file.path.parts[:-1], _ENDINGS.sub("", file.path.stem)]

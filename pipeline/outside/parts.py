@@ -95,6 +95,8 @@ class Reader:
         contest = read_contest(
             sheet, outer | {"suite": stated}, studied, self._siblings(sheet.file), hints
         )
+        if contest and origins.counts_functions_from_one(sheet.file):
+            contest.rows["consecutive"] = True
         if EVOLOPY in sheet.rows[0]:
             return _of_evolopy(read_table(sheet, outer | {"evolopy": True}, hints), sheet)
         return _as_named(contest or read_table(sheet, outer, hints), sheet, outer, among_means)
@@ -149,6 +151,8 @@ class Reader:
             part.layout, folder = "a study of ours", table.on_disk.parent
             curves, note = imported.curves_of_study(folder, len(part.rows))
             part.rows["curve"] = pd.Series(curves, part.rows.index, object)
+            for name, values in imported.further_columns(folder, part.rows).items():
+                part.rows[name] = values.fillna(part.rows.get(name, values))
             part.published = imported.read_published(folder)
             self._hints.notes += filter(None, [note])
         return parts

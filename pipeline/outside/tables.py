@@ -21,7 +21,7 @@ from pipeline.storage.frames import COLUMNS
 UNKNOWN = "?"  # Begins the name of a column that is not understood.
 TITLES = f"{UNKNOWN}titles between the rows"
 _KEYS = ("algorithm", "function", "suite", "dim")
-_MEASURES = ("best", "seconds", "violation")
+_MEASURES = ("best", "seconds", "violation", "target_error")
 _COUNTS = ("dim", "run", "evaluations", "iterations", "step")
 _TRUTHS = dict.fromkeys(["true", "yes", "1"], True) | dict.fromkeys(["false", "no", "0"], False)
 _GAPS = ("", "-", "–", "—", "--", "na", "nan", "n/a", "/")  # In a summary.

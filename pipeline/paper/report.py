@@ -40,7 +40,7 @@ def _read(folder: Path) -> list[Findings]:
     if not (folder / "runs.csv").is_file():
         raise UserError(f"{folder / 'runs.csv'} is missing; run `dvc repro` to make every study")
     runs = read_csv(folder / "runs.csv")
-    comparisons, switches = split(runs, suite_facts(runs)), [kepler_switches(runs)]
+    comparisons, switches = split(runs, suite_facts(runs)), kepler_switches(runs)
     return [analyse(comparison, "mkoa", verdicts.ALPHA, switches) for comparison in comparisons]
 
 

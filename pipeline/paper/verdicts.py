@@ -7,8 +7,8 @@ import pandas as pd
 from scipy import special, stats
 
 from mkoa.core.jit import Floats
+from pipeline.analysis.pairwise import NOT_APPLICABLE, holm
 from pipeline.analysis.published import Sample, half_units, welch_p
-from pipeline.analysis.statistics import NOT_APPLICABLE, holm
 
 ALPHA = 0.05
 AGREES, OURS_BETTER, OURS_WORSE = "agrees", "ours better", "ours worse"

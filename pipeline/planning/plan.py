@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -109,8 +109,21 @@ def _budget(node: dict[str, Any], problem: ProblemSpec) -> tuple[Budget, str]:
     return Budget(iterations, None, target, seconds), " or ".join([*timed, *counted])
 
 
-def _label(cells: list[Cell]) -> None:
-    """Name each column by its algorithm, and by whatever differs among columns of that name."""
+def _rounded(value: Any) -> Any:
+    """A range of Hydra's gives 0.30000000000000004 for 0.3."""
+    return float(f"{value:.12g}") if isinstance(value, float) else value
+
+
+def _with_details(name: str, details: dict[str, Any]) -> str:
+    listed = ", ".join(f"{key}={value}" for key, value in details.items() if value is not None)
+    return f"{name}({listed})" if listed else name
+
+
+def _label(cells: list[Cell], names_in_use: Collection[str]) -> None:
+    """Name each column by its algorithm, and by whatever differs among columns of that name.
+
+    Its numbers are rounded, unless that would make two alike, or the exact name is in use.
+    """
 
     def traits(cell: Cell) -> dict[str, Any]:
         script = cell.algorithm.script
@@ -130,9 +143,13 @@ def _label(cells: list[Cell]) -> None:
     for name, group in namesakes.items():
         keys = dict.fromkeys(key for _, own in group for key in own)
         varying = [key for key in keys if len({repr(own.get(key)) for _, own in group}) > 1]
-        for cell, own in group:
-            details = ", ".join(f"{key}={own[key]}" for key in varying if own.get(key) is not None)
-            cell.label = f"{name}({details})" if details else name
+        exact, rounded = [], []
+        for _, own in group:
+            exact.append(_with_details(name, {key: own.get(key) for key in varying}))
+            rounded.append(_with_details(name, {key: _rounded(own.get(key)) for key in varying}))
+        distinct = len(set(rounded)) == len(set(exact))
+        for (cell, _), long, short in zip(group, exact, rounded, strict=True):
+            cell.label = short if distinct and long not in names_in_use else long
 
 
 def _cells(job: Job, algorithm: AlgorithmSpec, problems: list[ProblemSpec]) -> Iterator[Cell]:
@@ -149,7 +166,8 @@ def _cells(job: Job, algorithm: AlgorithmSpec, problems: list[ProblemSpec]) -> I
         yield Cell(algorithm, problem, budget, handling, base, code, runs, text, limit)
 
 
-def make_plan(jobs: list[Job], arguments: list[str]) -> Plan:
+def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()) -> Plan:
+    """`names` are those that the algorithms had when these jobs were first run."""
     cells: dict[str, Cell] = {}
     suites: dict[str, list[ProblemSpec]] = {}
     offered: dict[str, list[str]] = {}
@@ -177,7 +195,9 @@ def make_plan(jobs: list[Job], arguments: list[str]) -> Plan:
         raise UserError(f"no algorithm of this study has a parameter {key!r}. {choices}")
     problems = [problem for listed in suites.values() for problem in listed]
     settings = read_settings(jobs, "_".join(dict.fromkeys(problem.suite for problem in problems)))
-    _label(list(cells.values()))
+    wish = settings.analysis.presentation
+    in_use = {*names, *wish.labels, *wish.order, settings.analysis.reference or ""}
+    _label(list(cells.values()), in_use)
     plan = Plan(
         list(cells.values()),
         problems,

@@ -6,15 +6,20 @@ from collections.abc import Iterator, Mapping
 from pipeline.analysis import across
 from pipeline.analysis.findings import Findings
 from pipeline.report.table import Entry, Number, Table, count
-from pipeline.report.tables import post_hoc, titled, used
+from pipeline.report.tables import post_hoc, titled, used, verdict_of
 
 
 def signed_rank(found: Findings) -> Table:
     rows: list[list[Entry]] = [
         [
             *(t.algorithm, count(t.functions), count(t.ties)),
-            *(Number(t.plus, ".1f"), Number(t.minus, ".1f"), Number(t.p), t.verdict),
-            *(Number(t.p_holm), t.verdict_holm, used(found, t.algorithm)),
+            *(
+                Number(t.plus, ".1f"),
+                Number(t.minus, ".1f"),
+                Number(t.p),
+                verdict_of(found, t.verdict),
+            ),
+            *(Number(t.p_holm), verdict_of(found, t.verdict_holm), used(found, t.algorithm)),
         ]
         for t in found.signed_ranks.itertuples()
     ]
@@ -22,7 +27,7 @@ def signed_rank(found: Findings) -> Table:
     caption = (
         "Wilcoxon's two-sided test on the differences of the mean results, without the ties. R+ "
         f"sums the ranks of the functions on which {found.reference} is ahead, and the verdicts "
-        f"say how it fares at the {found.alpha:g} level. Each test uses only its own pair; Holm's "
+        f"are at the {found.alpha:g} level. Each test uses only its own pair; Holm's "
         f"correction counts all {found.signed_ranks.p.count()}."
     )
     title = f"Signed-rank tests of {found.reference}"

@@ -133,7 +133,9 @@ def _write_all_but_page(
     looks = style.styles_by_label(results.runs.algorithm.unique(), labels)
     comparisons, findings, sections = split(shown.runs, shown.suites), [], []
     for comparison in comparisons:
-        found = analyse(comparison, shown.reference, shown.alpha, shown.switches, shown.sweeps)
+        in_contest = shown.contest is not None and shown.contest.suite == comparison.suite
+        choices = shown.reference, shown.alpha, shown.switches, shown.sweeps, in_contest
+        found = analyse(comparison, *choices)
         part = files.folder_name(comparison) if len(comparisons) > 1 else ""
         sections.append(section_of(found, shown, looks, press, folder / "figures", part))
         findings.append(found)

@@ -1,7 +1,7 @@
 """The tables that a contest asks for."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -33,12 +33,14 @@ class Standing:
             yield f"D = {listed(other)} in place of {listed(map(str, contest.budgets))}"
         elif len(dims) < len(contest.budgets):
             yield f"{len(dims)} of the {len(contest.budgets)} dimensions"
-        gaps = [dim for _, dim in facts.gaps]
-        counts = (
-            len(p.comparison.functions) + gaps.count(p.comparison.dim or 0) for p in self.parts
-        )
-        if (functions := min(counts)) < contest.functions:
-            yield f"{functions} of the {contest.functions} functions"
+        gaps = Counter(dim for _, dim in facts.gaps)
+        incomplete = [
+            len(own.functions)
+            for own in (part.comparison for part in self.parts)
+            if len(own.functions) + gaps[own.dim or 0] < contest.functions
+        ]
+        if incomplete:
+            yield f"{min(incomplete)} of the {contest.functions} functions"
         if runs := {runs for part in self.parts for runs in part.cells.runs} - {contest.runs}:
             yield f"{plural(min(runs), 'run')} in place of {contest.runs}"
         stated = ((p.comparison.dim or 0, p.comparison.budget.split()[0]) for p in self.parts)
@@ -91,28 +93,42 @@ def _weighted_score(standing: Standing) -> Iterator[Verdict]:
     )
 
 
-def _by_function(standing: Standing, rule: Callable[..., pd.Series]) -> pd.DataFrame:
-    """Scores, with a row per dimension and function. All algorithms count equally many runs."""
-    results, rows = standing.results, {}
-    setups: dict[tuple[int, str], dict[str, Setup]] = defaultdict(dict)
+def _by_function(
+    standing: Standing, rule: Callable[..., pd.Series]
+) -> tuple[pd.DataFrame, dict[str, tuple[int, int]]]:
+    """Scores, with a row per dimension and function. All algorithms count equally many runs.
+
+    Also gives, for each algorithm that has more, how many of its runs are left out, of how many.
+    """
+    results = standing.results
     outside = {each.setup: each.curves for each in results.outside if each.curves}
+    setups: dict[tuple[int, str], dict[str, list[Setup]]] = defaultdict(lambda: defaultdict(list))
     for setup in [*results.setups, *outside]:
         if any(setup.is_in(part.comparison) for part in standing.parts):
-            setups[setup.dim, setup.function].setdefault(setup.algorithm, setup)
-    for place, own in setups.items():
-        curves = {setup: outside.get(setup) or results.curves(setup) for setup in own.values()}
-        if runs := min(map(len, curves.values())):
-            entered = {
-                s.algorithm: entries.entry(standing.contest, s, curves[s][:runs]) for s in curves
-            }
+            setups[setup.dim, setup.function][setup.algorithm].append(setup)
+    rows, left_out, made = {}, Counter[str](), Counter[str]()
+    for place, by_algorithm in setups.items():
+        curves = {
+            pooled[0]: [
+                curve for own in pooled for curve in outside.get(own) or results.curves(own)
+            ]
+            for pooled in by_algorithm.values()
+        }
+        runs, entered = min(map(len, curves.values())), {}
+        for setup, own in curves.items():
+            left_out[setup.algorithm] += len(own) - runs
+            made[setup.algorithm] += len(own)
+            if runs:
+                entered[setup.algorithm] = entries.entry(standing.contest, setup, own[:runs])
+        if entered:
             rows[place] = rule(entered, next(iter(curves)).optimum)
-    return pd.DataFrame(rows).T
+    return pd.DataFrame(rows).T, {name: (n, made[name]) for name, n in left_out.items() if n}
 
 
 def _run_score(
     standing: Standing, rule: Callable[..., pd.Series], method: str
 ) -> Iterator[Verdict]:
-    points = _by_function(standing, rule)
+    points, left_out = _by_function(standing, rule)
     runs, title = standing.results.runs, standing.contest.title
     if len(outside := runs.algorithm[(runs.source != "") & ~runs.algorithm.isin(points)].unique()):
         yield Verdict(
@@ -120,6 +136,14 @@ def _run_score(
             f"The {title} score needs curves of the same budget, so it leaves out imported runs of "
             f"{listed(outside)}.",
         )
+    if left_out:
+        dropped = (f"{n:,} of {made:,} runs of {name}" for name, (n, made) in left_out.items())
+        remark = (
+            f"The {title} score needs equally many runs of each algorithm on a function, so it "
+            f"takes the first ones and leaves out {listed(dropped)}."
+        )
+        method += f" {remark}"
+        yield Verdict(None, remark)
     if points.empty:
         return
     if points.isna().any(axis=None):

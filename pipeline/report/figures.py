@@ -10,8 +10,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 from matplotlib.transforms import offset_copy
 
-from pipeline.analysis.anytime import TARGETS
+from pipeline.analysis.anytime import TARGETS, Ecdf
 from pipeline.analysis.findings import Findings
+from pipeline.names import plural
 from pipeline.report import scales, style
 from pipeline.report.grid import legend_rows
 from pipeline.report.lettering import LINE, height_of, width_of, wrapped
@@ -35,7 +36,8 @@ def powers_of_ten(axis: Any) -> None:
     axis.set_minor_locator(NullLocator())
 
 
-def ecdf(shares: pd.DataFrame, looks: Styles) -> Picture:
+def ecdf(found: Ecdf, looks: Styles) -> Picture:
+    shares = found.shares
     names = [name for name in looks if name in shares]
     figure = with_legend(names, looks, 3.0)
     axes = figure.add_subplot(xscale="log", xlabel="evaluations", ylabel="share of targets reached")
@@ -45,7 +47,8 @@ def ecdf(shares: pd.DataFrame, looks: Styles) -> Picture:
     powers_of_ten(axes.xaxis)
     caption = (
         f"ECDF: the share of runs and targets reached, for {len(TARGETS)} target errors from 1e4 to"
-        f" 1e-8, up to the {shares.index[-1]:,} evaluations that every algorithm had."
+        f" 1e-8, on the {plural(found.functions, 'function')} and up to the {shares.index[-1]:,}"
+        " evaluations that every algorithm had."
     )
     return Picture(figure, "ecdf", caption)
 

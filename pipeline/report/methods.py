@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from pipeline.analysis import statistics
+from pipeline.analysis import exact, summaries
 from pipeline.analysis.comparisons import GOOD
 from pipeline.analysis.findings import Findings
 from pipeline.analysis.ties import ROUNDING
@@ -11,7 +11,7 @@ from pipeline.names import plural
 from pipeline.presentation import stem
 from pipeline.report import citations
 from pipeline.report.citations import cite
-from pipeline.report.narrative import listed
+from pipeline.report.narrative import listed, target_rule
 from pipeline.report.results import Results
 
 
@@ -49,8 +49,9 @@ def _rules(found: Findings, results: Results) -> Iterator[str]:
             "A run's result is the best point that it evaluated, and no point outside the bounds"
             " was evaluated."
         )
-        if target := setups[0].budget.target_error:
-            yield f"A run ended early once its error fell below {target:g}."
+    if targets := [f"{target:g}" for target in sorted(set(found.successes.target))]:
+        yield f"A run ended early once its error fell below {' or '.join(targets)}."
+    yield target_rule(found)
     rules = dict.fromkeys(
         f"a static penalty of {own.weight:g} times the sum of the violations"
         if own.rule == "penalty"
@@ -72,9 +73,9 @@ def _tests(found: Findings) -> Iterator[str]:
     fewest, most = found.cells.runs.min(), found.cells.runs.max()
     if found.tests.p.count():
         normal = "normal approximation with tie and continuity corrections"
-        form = normal if fewest >= statistics.EXACT_BELOW else "exact"
-        if fewest < statistics.EXACT_BELOW <= most:
-            form = f"exact below {statistics.EXACT_BELOW} runs, else {normal}"
+        form = normal if fewest >= exact.EXACT_BELOW else "exact"
+        if fewest < exact.EXACT_BELOW <= most:
+            form = f"exact below {exact.EXACT_BELOW} runs, else {normal}"
         yield (
             f"On each function, {found.reference} was compared with each other algorithm by a"
             f" two-sided Wilcoxon rank-sum test{cite('wilcoxon1945,mann1947')} ({form}) at the"
@@ -100,6 +101,11 @@ def _tests(found: Findings) -> Iterator[str]:
             f" algorithm by Wilcoxon's signed-rank test{cite('wilcoxon1945')}, with Holm's"
             f" correction{cite('holm1979')}."
         )
+    if found.effects.p.count():
+        yield (
+            "The effect of a strategy is the mean A12 over the functions. It was tested by a"
+            " rank-sum test within functions, and its interval follows from that test."
+        )
 
 
 def _remarks(found: Findings, results: Results) -> Iterator[str]:
@@ -110,8 +116,8 @@ def _remarks(found: Findings, results: Results) -> Iterator[str]:
         yield f"Results of {listed(outside)} were imported from files."
     software = (f"{name} {results.versions[name]}" for name in ("mkoa", "numpy", "numba", "scipy"))
     yield (
-        f"Intervals are 95% percentile bootstrap intervals{cite('efron1993')} from"
-        f" {statistics.RESAMPLES:,} resamples. The software was {listed(software)}."
+        f"Intervals of means are 95% percentile bootstrap intervals{cite('efron1993')} from"
+        f" {summaries.RESAMPLES:,} resamples. The software was {listed(software)}."
     )
 
 

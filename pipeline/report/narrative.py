@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from mkoa.problems.problem import beats_optimum
-from pipeline.analysis import statistics
+from pipeline.analysis import pairwise, summaries
 from pipeline.analysis.anytime import Course
 from pipeline.analysis.comparisons import GOOD, LOST, Comparison
 from pipeline.analysis.findings import Findings
@@ -24,6 +24,30 @@ class Cost(NamedTuple):
 def listed(names: Iterable[str]) -> str:
     *first, last = names
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def overall_p(found: Findings) -> str:
+    ranking = found.ranking
+    test = f"{'Friedman' if len(ranking.ranks) > 2 else 'sign test'} p = {ranking.p:.2g}"
+    if ranking.shuffled_p >= found.alpha:
+        return f"{test} by approximation, but {ranking.shuffled_p:.2g} by permutation"
+    return test
+
+
+def target_rule(found: Findings) -> str:
+    """Empty if no target error changes the order of runs."""
+    if found.cells.target.isna().all():
+        return ""
+    rule = (
+        "Runs that reached the target error were ordered by their evaluations, ahead of all others,"
+        " and algorithms that reached it by their expected running time."
+    )
+    if found.is_race:
+        return rule
+    return (
+        f"{rule} But not all algorithms had the same target and known evaluations. Between those, "
+        "all errors below the largest target were tied."
+    )
 
 
 def _leader(found: Findings) -> Iterator[str]:
@@ -44,10 +68,10 @@ def _leader(found: Findings) -> Iterator[str]:
             f" {over}."
         )
         rivals = pairs["second"][(pairs["first"] == first[0]) & ~pairs.separated]
-        test = f"{'Friedman' if len(names) > 2 else 'sign test'} p = {ranking.p:.2g}"
+        test = overall_p(found)
         if math.isnan(ranking.p):
             yield "With one function, a test across functions is not applicable."
-        elif ranking.p >= found.alpha:
+        elif not ranking.differ:
             yield (
                 f"The differences in rank could be chance ({test}), so no overall winner is shown."
             )
@@ -86,7 +110,7 @@ def fairness(found: Findings, results: Results) -> Cost:
     allowed = found.evaluations.allowed.dropna()
     if len(allowed) == 0:
         return Cost()
-    if not statistics.is_unfair(found.evaluations):
+    if not summaries.is_unfair(found.evaluations):
         everyone = len(allowed) == len(found.evaluations)
         who = "Each algorithm" if everyone else f"Each of {listed(allowed.index)}"
         who = allowed.index[0] if len(allowed) == 1 else who
@@ -149,6 +173,8 @@ def caveats(found: Findings, reference: str | None) -> Iterator[str]:
             "for bit."
         )
     yield from _cautions(found.comparison)
+    if rule := target_rule(found):
+        yield rule
     if len(failed := runs[runs.status != "ok"]):
         yield (
             f"{plural(len(failed), 'run')} failed ({_tally(failed)}). They rank last in every test,"
@@ -172,7 +198,7 @@ def caveats(found: Findings, reference: str | None) -> Iterator[str]:
             f"With {plural(fewest, 'run')}, the tests have little power: no difference shown is not"
             " equality."
         )
-    if (found.tests.a12.isin((0, 1)) & (found.tests.verdict_holm == statistics.SAME)).any():
+    if (found.tests.a12.isin((0, 1)) & (found.tests.verdict_holm == pairwise.SAME)).any():
         yield "Even samples that do not overlap fail Holm's correction here; add runs."
     if 0 < found.ranking.functions < len(found.comparison.functions):
         yield (

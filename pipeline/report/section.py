@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.analysis import anytime, statistics
-from pipeline.analysis.comparisons import Comparison
+from pipeline.analysis import anytime, summaries
+from pipeline.analysis.comparisons import Comparison, on_shared_functions
 from pipeline.analysis.findings import Findings
 from pipeline.presentation import chosen_functions
 from pipeline.report import (
@@ -109,13 +109,16 @@ def section_of(
     pictures += press.add(folder / part, sensitivity.pictures(found))
     by_setup = _courses(own, results)
     courses = {(setup.function, setup.algorithm): course for setup, course in by_setup.items()}
+    functions = list(own.runs.function[on_shared_functions(own.runs)].unique())
     timed = [setup for setup, course in by_setup.items() if course.pairs or setup in setups]
-    ecdf, panels = anytime.ecdf(courses, _horizon(found, timed)), Panels(found, courses, looks)
-    shares = [figures.ecdf(ecdf.shares, looks)] if len(ecdf.shares) else []
+    horizon = _horizon(found, [setup for setup in timed if setup.function in functions])
+    ecdf, panels = anytime.ecdf(courses, functions, horizon), Panels(found, courses, looks)
+    shares = [figures.ecdf(ecdf, looks)] if ecdf.functions else []
     pictures += press.add(folder / part, chain(shares, panels.overview()))
     _print_for_paper(panels, own.title, results, press, folder / "paper" / part)
     shown = [
-        tables.ranking(found, ecdf.areas),
+        tables.ranking(found, ecdf),
+        *([tables.success(found)] if len(found.successes) else []),
         *([tables.ablation(found)] if len(found.effects) else []),
         *([sensitivity.table(found)] if found.sensitivities else []),
         *across.of_comparison(found, results.code, results.machine),
@@ -128,7 +131,7 @@ def section_of(
         functions=own.functions,
         answer=narrative.answer(found),
         cost=narrative.fairness(found, results),
-        unfair=statistics.is_unfair(found.evaluations),
+        unfair=summaries.is_unfair(found.evaluations),
         caveats=list(narrative.caveats(found, results.reference))
         + list(narrative.of_imports(found, courses)),
         methods=methods.paragraph(found, results),

@@ -24,6 +24,21 @@ class Number:
         return "n/a" if math.isnan(self.value) else f"{self.value:{self.spec}} {self.sign}".strip()
 
 
+class Phrase(str):
+    """Text for a reader, with the fixed word that stands for it in CSV, which programs read."""
+
+    word: str
+
+    def __new__(cls, text: str, word: str = "") -> "Phrase":
+        phrase = super().__new__(cls, text)
+        phrase.word = word
+        return phrase
+
+
+def word_of(text: str) -> str:
+    return text.word if isinstance(text, Phrase) else text
+
+
 Entry = str | Number
 
 
@@ -61,7 +76,8 @@ class Table:
         return replace(self, header=header, rows=rows)
 
     def column(self, heading: str) -> list[Entry]:
-        return [row[self.header.index(heading)] for row in self.rows]
+        place = [word_of(text) for text in self.header].index(heading)
+        return [row[place] for row in self.rows]
 
     def shown_rows(self) -> list[list[Entry]]:
         """The rows, with a first entry left blank where it repeats the one above."""
@@ -85,7 +101,8 @@ def _inert(entry: Entry) -> Any:
     """A spreadsheet would run text that starts like a formula, unless an apostrophe leads it."""
     if isinstance(entry, Number):
         return "" if math.isnan(entry.value) else entry.value
-    return f"'{entry}" if entry.lstrip().startswith(("=", "+", "-", "@")) else entry
+    text = word_of(entry)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def as_csv(table: Table) -> str:

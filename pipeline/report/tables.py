@@ -6,13 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from pipeline.analysis import protocols, statistics
+from pipeline.analysis import pairwise, protocols
+from pipeline.analysis.anytime import Ecdf
 from pipeline.analysis.comparisons import FAILED, GOOD
 from pipeline.analysis.findings import Findings
 from pipeline.analysis.ties import ROUNDING
-from pipeline.report.table import EVALUATIONS_OF, Entry, Number, Table, count
+from pipeline.names import plural
+from pipeline.report.narrative import overall_p
+from pipeline.report.table import EVALUATIONS_OF, Entry, Number, Phrase, Table, count
 
-_SIGNS = {statistics.BETTER: "+", statistics.SAME: "=", statistics.WORSE: "−"}
+_SIGNS = {pairwise.BETTER: "+", pairwise.SAME: "=", pairwise.WORSE: "−"}
 _PUBLISHED = dict.fromkeys(
     ("ranking", "ranksum", "ranksum_holm", "details"),
     "Against published figures, the test is Welch's, of the gap beyond their rounding.",
@@ -22,6 +25,13 @@ _DESIGNS = {"designs": range(21), "large_designs": range(21, 31)}  # By their va
 
 def used(found: Findings, algorithm: str) -> Number:
     return count(found.evaluations.used[algorithm])
+
+
+def verdict_of(found: Findings, verdict: str) -> str:
+    """It stands in the other algorithm's row or column, so it must say whom it is about."""
+    if verdict in (pairwise.BETTER, pairwise.WORSE):
+        return Phrase(f"{found.reference} is {verdict}", verdict)
+    return verdict
 
 
 def titled(found: Findings, name: str, title: str, caption: str, *rest: Any, **more: Any) -> Table:
@@ -35,21 +45,32 @@ def _digits(found: Findings) -> str:
     return ".10g" if found.comparison.facts.has_designs else ".2e"
 
 
+def _best_of(cells: pd.DataFrame, column: str) -> pd.Series:
+    """Which of one function's cells have the best statistic, of those with most feasible runs."""
+    statistic, share = column.removesuffix("_error"), cells.good / cells.runs
+    eligible = share == share.max()
+    below_target = eligible & (cells[f"{statistic}_error"] < cells.target)
+    if statistic != "std" and below_target.any():
+        return below_target
+    if statistic == "best":
+        return cells["first"] == cells["first"].min()
+    if statistic == "mean":
+        return cells.rank_of_mean == cells.rank_of_mean.min()
+    values = cells[column].where(eligible)
+    return values <= values.min() + ROUNDING * cells.scale
+
+
+def _bold_is_best(found: Findings) -> str:
+    if found.cells.target.notna().any():
+        return "Bold is best, judged before rounding; all results within the target are equal."
+    return "Bold is best, judged before rounding."
+
+
 def _statistic_row(
     cells: pd.DataFrame, column: str, algorithms: list[str], spec: str
 ) -> list[Entry]:
-    """One statistic of one function, in bold for the best of those with the most feasible runs."""
-    share = cells.good / cells.runs
-    if column.startswith("best"):
-        merit = cells["first"]
-    elif column.startswith("mean"):
-        merit = cells["rank"]
-    else:
-        merit = cells[column].where(share == share.max())
-        merit = merit.where(merit > merit.min() + ROUNDING * cells.scale, merit.min()).where(
-            merit.notna()
-        )
-    bold = (merit == merit.min()) & (len(cells) > 1)
+    """One statistic of one function."""
+    bold = _best_of(cells, column) & (len(cells) > 1)
     form = ".2e" if "std" in column else spec
     entries: dict[str, Entry] = {
         name: Number(value, form, is_best) if good else "infeasible" if infeasible else "failed"
@@ -82,16 +103,14 @@ def summary(found: Findings) -> Table:
     columns = {label: name + "_error" * of_errors for label, name in names.items()}
     body = _statistics(found, columns, _digits(found))
     quantity = "Errors" if of_errors else "Objective values"
-    caption = f"{quantity} of the feasible runs. Bold is best, judged before rounding."
+    caption = f"{quantity} of the feasible runs. {_bold_is_best(found)}"
     return titled(found, "summary", "Results", caption, *body, keys=2, marks="best", wide=True)
 
 
 def errors(found: Findings) -> Table:
     columns = {name: f"{name}_error" for name in ("best", "worst", "median", "mean", "std")}
     floor = found.comparison.facts.zero_below
-    caption = (
-        "Distance from the optimum of the feasible runs. Bold is best, judged before rounding."
-    )
+    caption = f"Distance from the optimum of the feasible runs. {_bold_is_best(found)}"
     caption += f" Errors below {floor:g} count as 0." if floor else ""
     body = _statistics(found, columns, ".2e")
     return titled(found, "errors", "Errors", caption, *body, keys=2, marks="best", wide=True)
@@ -105,7 +124,8 @@ def rank_sum(found: Findings, holm: bool) -> Table:
         for function, own in found.tests.groupby("function", sort=False)
     ]
     for k, kind in enumerate(_SIGNS):
-        rows.append([kind, *(count(found.counts(name, holm)[k]) for name in others)])
+        counts = (count(found.counts(name, holm)[k]) for name in others)
+        rows.append([verdict_of(found, kind), *counts])
     rows.append(["evaluations", *(used(found, name) for name in others)])
     rows.append([EVALUATIONS_OF + found.reference, *[used(found, found.reference)] * len(others)])
     correction = (
@@ -131,19 +151,42 @@ def details(found: Findings) -> Table:
         centres = (Number(c[key], spec) for key in (f"mean{kind}", "low", "high", f"median{kind}"))
         tests = Number(c["p"]), Number(c["p_holm"]), Number(c["a12"], ".2f")
         head = c["function"], c["algorithm"], Number(c["rank"], ".1f"), count(c["runs"])
-        verdicts = c["verdict"], c["verdict_holm"]
+        verdicts = verdict_of(found, c["verdict"]), verdict_of(found, c["verdict_holm"])
         rows.append([*head, *centres, *tests, *verdicts, used(found, c["algorithm"])])
-    header = "function,algorithm,rank,runs,mean,95% low,95% high,median,p,p (Holm),A12"
-    header += ",verdict,verdict (Holm),evaluations"
+    header = [
+        *("function", "algorithm", "rank", "runs", "mean", "95% low", "95% high", "median"),
+        *("p", "p (Holm)", Phrase(f"A12 of {found.reference}", "A12")),
+        *("verdict", "verdict (Holm)", "evaluations"),
+    ]
     caption = (
         "Errors where the optimum is known, else objective values, with a bootstrap interval of"
         f" the mean. A12 is the chance that a run of {found.reference} beats a run of the row's"
-        f" algorithm, and the verdicts say how {found.reference} fares against it."
+        " algorithm."
     )
-    return titled(found, "details", "Each function", caption, header.split(","), rows, keys=2)
+    return titled(found, "details", "Each function", caption, header, rows, keys=2)
 
 
-def ranking(found: Findings, areas: pd.Series) -> Table:
+def success(found: Findings) -> Table:
+    place = {function: n for n, function in enumerate(found.comparison.functions)}
+    rows: list[list[Entry]] = [
+        [
+            *(cell.function, cell.algorithm, Number(cell.target, ".3g")),
+            *(count(cell.runs), count(cell.successes)),
+            *(Number(cell.share, ".2f"), Number(cell.time, ",.0f")),
+        ]
+        for cell in sorted(found.successes.itertuples(), key=lambda cell: place[cell.function])
+    ]
+    header = ["function", "algorithm", "target", "runs", "successes", "success rate"]
+    caption = (
+        "A success is a run that reached the target error. The expected running time is the "
+        "evaluations of all runs, divided by the successes. It is inf without a success, and n/a "
+        "if a run failed."
+    )
+    header.append("expected running time")
+    return titled(found, "success", "Reaching the target", caption, header, rows, keys=2)
+
+
+def ranking(found: Findings, ecdf: Ecdf) -> Table:
     rows: list[list[Entry]] = []
     bad = found.cells.groupby("algorithm")[["failed", "infeasible"]].sum()
     for name, rank in found.ranking.ranks.iterrows():
@@ -153,17 +196,23 @@ def ranking(found: Findings, areas: pd.Series) -> Table:
         row = [name, *(Number(value, ".2f") for value in rank), used(found, name)]
         row += [
             *(tallies if tested else [untested] * 2),
-            Number(areas.get(name, float("nan")), ".4f"),
+            Number(ecdf.areas.get(name, float("nan")), ".4f"),
         ]
         rows.append([*row, *map(count, bad.loc[name])])
-    header = "algorithm,mean rank,95% low,95% high,evaluations,rank-sum,rank-sum (Holm),ECDF area"
+    header = [
+        *("algorithm", "mean rank", "95% low", "95% high", "evaluations"),
+        Phrase(f"{found.reference} is better / same / worse", "rank-sum"),
+        Phrase("with Holm", "rank-sum (Holm)"),
+        *("ECDF area", "failed runs", "infeasible runs"),
+    ]
     caption = (
-        f"Friedman mean ranks over {found.ranking.functions} functions, with bootstrap intervals. "
-        f"Rank-sum counts the functions on which {found.reference} is better / not different / "
-        "worse. The ECDF area is the mean share of targets reached; higher is better."
+        f"Friedman mean ranks over {plural(found.ranking.functions, 'function')}, with bootstrap "
+        f"intervals. The counts are of the functions on which the rank-sum test finds "
+        f"{found.reference} better than the row's algorithm, not different, or worse. The ECDF area"
+        f" is the mean share of targets reached on {plural(ecdf.functions, 'function')}; higher is "
+        "better."
     )
-    columns = [*header.split(","), "failed runs", "infeasible runs"]
-    return titled(found, "ranking", "Ranking", caption, columns, rows)
+    return titled(found, "ranking", "Ranking", caption, header, rows)
 
 
 def post_hoc(found: Findings) -> Table:
@@ -179,10 +228,7 @@ def post_hoc(found: Findings) -> Table:
         "ahead,behind,rank difference,p (Nemenyi),p (z test; Holm),evaluations ahead,evaluations"
         " behind"
     )
-    caption = (
-        f"Friedman p = {found.ranking.p:.2g}. Bold marks a pair that both it and Nemenyi's test"
-        " separate."
-    )
+    caption = f"{overall_p(found)}. Bold marks a pair that both it and Nemenyi's test separate."
     if len(found.ranking.ranks) == 2:
         caption = (
             "With two algorithms there is no post-hoc test: both p-values are the sign test's."
@@ -216,19 +262,21 @@ def ablation(found: Findings) -> Table:
         [
             *(e.strategy, e.context, *(Number(value, ".3f") for value in (e.a12, e.low, e.high))),
             *(e.verdict, e.having, e.lacking, used(found, e.having), used(found, e.lacking)),
+            *(Number(e.p), Number(e.p_holm), e.verdict_holm),
         ]
         for e in found.effects.itertuples()
     ]
     header = (
         "strategy,context,A12,95% low,95% high,verdict,with,without,evaluations with,evaluations"
-        " without"
+        " without,p,p (Holm),verdict (Holm)"
     )
     caption = (
         "A12 is the chance that a run with the strategy beats a run without it, averaged over the "
         "functions; 0.5 is no effect. "
         "Alone, it is added to the variant that has no strategy; within the full version, that is "
         "set against itself with the strategy removed. "
-        "The intervals resample the runs and are not corrected."
+        f"The verdict is that of a rank-sum test within functions, at the {found.alpha:g} level. "
+        "Holm's correction counts the rows of this table; the intervals are not corrected."
     )
     return titled(
         found, "ablation", "Effect of each strategy", caption, header.split(","), rows, keys=2
@@ -258,8 +306,8 @@ def centre_bias(audit: pd.DataFrame, centred: Findings) -> Table:
     own = centred.comparison
     caption = (
         "The geometric mean, over the functions, of the mean error with the optimum moved by 10%"
-        f" of the range over that with it at the centre; both are floored at {protocols.FLOOR:g}. A"
-        f" ratio above {protocols.BIASED_ABOVE:g} is flagged."
+        f" of the range over that with it at the centre; both are floored at {protocols.FLOOR:g},"
+        f" or at any larger target error. A ratio above {protocols.BIASED_ABOVE:g} is flagged."
     )
     header = ["algorithm", "ratio", "verdict", "functions", "evaluations"]
     return Table("centre_bias", f"Centre bias: D = {own.dim}, {own.budget}", caption, header, rows)

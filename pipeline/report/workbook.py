@@ -17,7 +17,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from pipeline.report.table import Entry, Number, Table, is_bold
+from pipeline.report.table import Entry, Number, Table, is_bold, word_of
 
 _ROWS = 1_048_575  # Of a sheet, below its header.
 _CHUNK = 20_000
@@ -51,7 +51,7 @@ def _add_sheet(book: Workbook, name: str, table: Table) -> None:
     for column, heading in enumerate(table.header, 1):
         width = min(40, max(13, len(heading) + 2))
         sheet.column_dimensions[get_column_letter(column)].width = width
-    sheet.append([_cell(sheet, heading, bold=True) for heading in table.header])
+    sheet.append([_cell(sheet, word_of(heading), bold=True) for heading in table.header])
     notes: list[list[Entry]] = [[], [table.title], [table.caption]] if table.caption else []
     for row in [*table.rows[: _ROWS - len(notes)], *notes]:
         sheet.append([_cell(sheet, entry) for entry in row])

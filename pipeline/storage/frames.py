@@ -43,13 +43,22 @@ COLUMNS: dict[str, Any] = {
     "digest": "",
     "x": "",
 }
+# What else is known of a run. runs.csv has the first, but only if some run had a target.
+FURTHER: dict[str, Any] = {"target_error": math.nan, "revision": ""}
+_TRUTHS = {"true": True, "false": False}
 
 
 def as_frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    columns = COLUMNS | FURTHER
     frame = pd.DataFrame(
-        {name: [row.get(name, empty) for row in rows] for name, empty in COLUMNS.items()}
+        {name: [row.get(name, empty) for row in rows] for name, empty in columns.items()}
     )
-    return frame.astype({name: type(empty) for name, empty in COLUMNS.items()})
+    return frame.astype({name: type(empty) for name, empty in columns.items()})
+
+
+def written_columns(runs: pd.DataFrame) -> list[str]:
+    """Those of runs.csv."""
+    return [*COLUMNS, "target_error"] if runs.target_error.notna().any() else list(COLUMNS)
 
 
 def as_csv(runs: pd.DataFrame) -> str:
@@ -59,21 +68,40 @@ def as_csv(runs: pd.DataFrame) -> str:
     )
 
 
+def _parsed(text: str, kind: type) -> Any:
+    """A spreadsheet saves True as TRUE."""
+    if kind is bool:
+        return _TRUTHS[text.strip().lower()]
+    return math.nan if kind is float and not text else kind(text)
+
+
+def _column(file: Path, name: str, texts: pd.Series, kind: type) -> list[Any]:
+    values = {}
+    for text in texts.unique():
+        try:
+            values[text] = _parsed(text, kind)
+        except (ValueError, KeyError):
+            wanted = {bool: "true or false", int: "a whole number", float: "a number"}[kind]
+            raise UserError(
+                f"{file} was changed: its column {name} has {text!r}, and not {wanted}; correct "
+                "that, or run its study again"
+            ) from None
+    return list(map(values.__getitem__, texts))
+
+
 def read_typed(file: Path, kinds: Mapping[str, type]) -> pd.DataFrame:
     """A CSV file of ours, with every bit of its numbers, and with text as text."""
-    parse: dict[type, Any] = {float: lambda text: float(text or "nan"), bool: "True".__eq__}
     try:
         texts = pd.read_csv(file, dtype=object, keep_default_na=False)
-        columns = {
-            name: list(map(parse.get(kind, kind), texts[name])) for name, kind in kinds.items()
-        }
+        texts = texts.assign(**{name: "" for name in FURTHER if name not in texts})
+        columns = {name: _column(file, name, texts[name], kind) for name, kind in kinds.items()}
     except (OSError, ValueError, KeyError):
         raise UserError(f"{file} is missing or was changed; run its study again") from None
     return pd.DataFrame(columns).astype(kinds)
 
 
 def read_csv(file: Path) -> pd.DataFrame:
-    return read_typed(file, {name: type(empty) for name, empty in COLUMNS.items()})
+    return read_typed(file, {name: type(empty) for name, empty in (COLUMNS | FURTHER).items()})
 
 
 def result_digest(record: Record) -> str:
@@ -87,7 +115,9 @@ def identity_digest(identity: dict[str, Any]) -> str:
     return digest(json.dumps(identity | {"seed_base": 0}, sort_keys=True))[:16]
 
 
-def _described(cell: Cell) -> dict[str, Any]:
+def described(cell: Cell) -> dict[str, Any]:
+    """The columns that are the same for all its runs."""
+    target = None if cell.problem.optimum is None else cell.budget.target_error
     return {
         "suite": cell.problem.suite,
         "function": cell.problem.function,
@@ -97,17 +127,19 @@ def _described(cell: Cell) -> dict[str, Any]:
         "maximize": cell.problem.maximize,
         "parameters": json.dumps(cell.algorithm.parameters),
         "identity": identity_digest(cell.identity),
+        "target_error": target or math.nan,
+        "revision": cell.code.algorithm,
     }
 
 
 def stand_in(cell: Cell) -> dict[str, Any]:
     """A row with the shape that the cell's results will have."""
-    return _described(cell) | {"best": 0.0, "error": cell.problem.error(0.0), "feasible": True}
+    return described(cell) | {"best": 0.0, "error": cell.problem.error(0.0), "feasible": True}
 
 
-def _row(cell: Cell, described: dict[str, Any], record: Record) -> dict[str, Any]:
+def _row(cell: Cell, shared: dict[str, Any], record: Record) -> dict[str, Any]:
     row = {name: record[name] for name in COLUMNS.keys() & record.keys()}
-    row |= described | {"seed": str(record["seed"])}
+    row |= shared | {"seed": str(record["seed"])}
     if "data" in record:  # It read files that its key does not cover.
         row["identity"] = digest(row["identity"], record["data"])[:16]
     if record["status"] == "ok":
@@ -122,8 +154,8 @@ def _row(cell: Cell, described: dict[str, Any], record: Record) -> dict[str, Any
 def read_runs(cells: list[Cell], places: Mapping[str, store.Place]) -> pd.DataFrame:
     return as_frame(
         [
-            _row(cell, described, store.read(places[run.key]))
-            for cell, described in zip(cells, map(_described, cells), strict=True)
+            _row(cell, shared, store.read(places[run.key]))
+            for cell, shared in zip(cells, map(described, cells), strict=True)
             for run in runs_of([cell])
         ]
     )

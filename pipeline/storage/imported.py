@@ -10,14 +10,15 @@ import pandas as pd
 
 from pipeline.analysis.anytime import Condensed, Curve
 from pipeline.errors import UserError
-from pipeline.planning.cells import runs_of
+from pipeline.planning.cells import Cell, runs_of
 from pipeline.storage import frames, manifest, migration, store
 from pipeline.storage.stored import recorded_places
 
 PUBLISHED, CURVES = "published.csv", "imported_curves.npz"
 # A paper's figures take one row. `best` and `error` are its mean.
 _STATED = {"published": 0} | dict.fromkeys(("std", "least", "most", "median", "rounding"), math.nan)
-_KINDS = {name: type(empty) for name, empty in (frames.COLUMNS | _STATED).items()}
+_EMPTY = frames.COLUMNS | frames.FURTHER | _STATED
+_KINDS = {name: type(empty) for name, empty in _EMPTY.items()}
 ALL_COLUMNS = [*_KINDS, "curve"]
 _CELL = ["suite", "function", "dim", "algorithm", "budget"]
 
@@ -25,7 +26,7 @@ _CELL = ["suite", "function", "dim", "algorithm", "budget"]
 def completed(rows: pd.DataFrame) -> pd.DataFrame:
     """With every column, in its type. Runs without a number are counted."""
     rows = rows.reset_index(drop=True)
-    for name, empty in (frames.COLUMNS | _STATED).items():
+    for name, empty in _EMPTY.items():
         own = rows[name] if name in rows else pd.Series(math.nan, rows.index)
         if name == "run" and own.isna().any():
             empty = rows.groupby([key for key in _CELL if key in rows], dropna=False).cumcount() + 1
@@ -36,7 +37,8 @@ def completed(rows: pd.DataFrame) -> pd.DataFrame:
 def write(folder: Path, runs: pd.DataFrame) -> None:
     stated = runs.published > 0
     if stated.any():
-        (folder / PUBLISHED).write_bytes(frames.as_csv(runs[stated][list(_KINDS)]).encode())
+        figures = runs.loc[stated, [*frames.COLUMNS, *_STATED]]
+        (folder / PUBLISHED).write_bytes(frames.as_csv(figures).encode())
     own = runs.curve[~stated]
     if curves := {row: curve for row, curve in enumerate(own) if isinstance(curve, Curve)}:
         index = [
@@ -118,3 +120,13 @@ def curves_of_study(folder: Path, count: int) -> tuple[list[Any], str]:
             lack = f"The store of {folder} is not there, so its runs have no curves of their own."
             return curves, "" if whole else lack
     return [None] * count, f"The curves of {folder} cannot be read, and are left out."
+
+
+def further_columns(folder: Path, runs: pd.DataFrame) -> pd.DataFrame:
+    """For the `runs` of a study's folder, what its manifest adds."""
+    cells: list[Cell] = []
+    with suppress(UserError):
+        cells = manifest.read(folder).cells or []
+    known = frames.as_frame([frames.described(cell) for cell in cells]).set_index(_CELL)
+    rows = pd.MultiIndex.from_frame(runs.reindex(columns=_CELL))
+    return known[list(frames.FURTHER)].reindex(rows).set_axis(runs.index)

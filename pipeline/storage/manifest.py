@@ -14,7 +14,7 @@ from pipeline.errors import UserError, redact
 from pipeline.planning.cells import AlgorithmSpec, Cell, Code, ProblemSpec
 from pipeline.planning.jobs import Job
 from pipeline.planning.overrides import values
-from pipeline.planning.plan import Plan
+from pipeline.planning.plan import Plan, make_plan
 from pipeline.storage import store
 
 NAME = "manifest.json"
@@ -53,6 +53,11 @@ class Manifest:
     def as_text(self) -> str:
         plain = {own.name: getattr(self, own.name) for own in fields(self)}
         return json.dumps(plain, indent=1, default=asdict) + "\n"
+
+    def plan_with(self, overrides: list[str], allowed: tuple[str, ...]) -> Plan:
+        """For computing its runs again, under the names that they have in its folder."""
+        names = {cell.label for cell in self.cells or ()}
+        return make_plan(self.jobs_with(overrides, allowed), self.arguments, names)
 
     def jobs_with(self, overrides: list[str], allowed: tuple[str, ...]) -> list[Job]:
         """The jobs with `overrides`, of keys that are `allowed` or lie in such a branch."""

@@ -7,7 +7,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +15,7 @@ import psutil
 import pytest
 
 import pipeline
+from pipeline.child import Child
 from pipeline.execution.batches import Batch
 from pipeline.execution.worker import serve
 from pipeline.planning import configs
@@ -114,7 +115,7 @@ def planned(*overrides):
     return make_plan(configs.compose(overrides), list(overrides))
 
 
-def compute_here(*overrides):
+def compute_here(*overrides, may_fail=False):
     """A study's runs by the worker's code in this process. Gives them, and how many are new."""
     plan = planned(*overrides)
     with Store(plan.settings.store) as own:
@@ -122,7 +123,7 @@ def compute_here(*overrides):
         for run in (new := stored.missing()):
             batch = pickle.dumps(Batch(run.cell, [run.number]))
             (outcome,) = pickle.loads(serve("here", batch, None))
-            assert not outcome.fault, lines.decode(outcome.line)["traceback"]
+            assert may_fail or not outcome.fault, lines.decode(outcome.line)["traceback"]
             stored.add((run, outcome.line, outcome.variant))
         return [read(stored.places[key]) for key in stored.runs], len(new)
 
@@ -132,6 +133,15 @@ def study(*overrides):
     arguments = "seed.runs=3", *overrides, "mlflow.enabled=false"
     compute_here(*arguments)
     return pipeline.run(*arguments)
+
+
+@contextmanager
+def figures_skipped():
+    """Saving them takes most of a small report's time, and other tests look at them."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pipeline.report.press.Child", lambda _: Child("no_such_module"))
+        patch.setattr("matplotlib.figure.Figure.savefig", lambda _, file, **__: file.touch())
+        yield
 
 
 def missing(program):

@@ -1,5 +1,9 @@
 """Findings from results that are written out by hand."""
 
+import json
+
+from mkoa.builtin import KEPLER_VARIANTS
+from mkoa.catalogue import get_algorithm
 from pipeline.analysis.comparisons import split
 from pipeline.analysis.findings import analyse
 from pipeline.background import kepler_switches, suite_facts
@@ -14,11 +18,19 @@ def row(value):
     return {"best": value, "error": value, "feasible": True, "evaluations": 100}
 
 
+def kepler(name, **changes):
+    """What a run of ours says of itself, if that is the name of a variant of KOA."""
+    if name not in KEPLER_VARIANTS:
+        return {}
+    return {"identity": name, "parameters": json.dumps(get_algorithm(name).parameters(changes))}
+
+
 def frame(samples, **shared):
     """`samples` maps (function, algorithm) to results; None is a failed run."""
     return as_frame(
         [
             {"suite": "s", "dim": 2, "function": function, "algorithm": name, "run": run}
+            | kepler(name)
             | row(value)
             | shared
             for (function, name), values in samples.items()
@@ -30,4 +42,4 @@ def frame(samples, **shared):
 def found(samples, reference=None, **shared):
     runs = frame(samples, **shared)
     (comparison,) = split(runs, suite_facts(runs))
-    return analyse(comparison, reference, 0.05, [kepler_switches(runs)])
+    return analyse(comparison, reference, 0.05, kepler_switches(runs))

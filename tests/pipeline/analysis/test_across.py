@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from samples import found, frame
+from samples import found, frame, kepler, row
 
 from pipeline.analysis import across, behaviour, sweeps
 from pipeline.analysis.comparisons import split
@@ -26,6 +26,24 @@ def test_the_signed_rank_test_uses_only_its_own_pair():
     joined = found(means(**pair, c=[101.0] * 8 + [99.0] * 6)).signed_ranks
     assert joined.iloc[0][:"verdict"].drop("p_holm").equals(alone[:"verdict"].drop("p_holm"))
     assert joined.p_holm[0] == 2 * alone.p and joined.functions.tolist() == [15, 14]
+
+
+def test_differences_that_are_equal_but_for_rounding_tie():
+    a, b = [0.2, 1.2, 2.3, 10005.6, 1.0, 2.0, 3.0], [0.3, 1.1, 2.4, 10005.7, 1.5, 2.7, 3.9]
+    test = found(means(a=a, b=b)).signed_ranks.iloc[0]
+    assert (test.plus, test.minus, test.p) == (25.5, 2.5, 2 * 5 / 2**7)
+
+
+def test_the_ablation_counts_a_function_with_fewer_runs():
+    runs = {("F4", "koa"): [21, 22, 23, 24], ("F4", "koa1"): [11, 12, 13, 14]}
+    runs |= {("F5", "koa"): [11, 12, 13, 14], ("F5", "koa1"): [91, 92, 93]}
+    effect = found(runs).effects.iloc[0]
+    assert (effect.a12, effect.p, effect.verdict) == (0.5, pytest.approx(1), "unclear")
+
+
+def test_variants_that_differ_in_more_than_a_strategy_are_in_no_ablation():
+    other = [row(value) | kepler("koa1", population=200) for value in (1, 2)]
+    assert found({("F1", "koa"): [3, 4], ("F1", "koa1"): other}).effects.empty
 
 
 def test_rounding_ties_and_a_failure_outweighs_any_difference():

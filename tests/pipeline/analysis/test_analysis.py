@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from samples import found, frame, row
+from samples import found, frame, kepler, row
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from pipeline.analysis import anytime, exact, protocols, published, statistics
+from pipeline.analysis import anytime, exact, pairwise, protocols, published, summaries
 from pipeline.analysis.comparisons import split
 from pipeline.paper import verdicts
 from pipeline.report import narrative
@@ -97,18 +97,18 @@ def test_a_budget_of_time_is_said_not_to_repeat():
 def test_a_variant_whose_switches_were_overridden_is_in_no_ablation():
     runs = {("F1", "koa"): [1, 2], ("F1", "koa3"): [3, 4]}
     assert len(found(runs).effects) == 1
-    assert found(runs, parameters='{"cloud": true}').effects.empty
+    assert found(runs, parameters=kepler("koa3")["parameters"]).effects.empty
 
 
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=8))
 @settings(max_examples=10)
 def test_holm_against_statsmodels(p):
-    assert statistics.holm(p).tolist() == multipletests(p, method="holm")[1].tolist()
+    assert pairwise.holm(p).tolist() == multipletests(p, method="holm")[1].tolist()
 
 
 def test_holm_by_hand():
     np.testing.assert_allclose(
-        statistics.holm([0.01, 0.04, np.nan, 0.03]), [0.03, 0.06, np.nan, 0.06]
+        pairwise.holm([0.01, 0.04, np.nan, 0.03]), [0.03, 0.06, np.nan, 0.06]
     )
 
 
@@ -142,7 +142,7 @@ def test_the_interval_of_a_mean_is_scipys_to_the_last_bit(size):
     sample = np.random.default_rng(size).lognormal(size=size)
     settings = {"n_resamples": 2000, "method": "percentile", "rng": np.random.default_rng(0)}
     expected = stats.bootstrap((sample,), np.mean, **settings).confidence_interval
-    assert statistics.interval((sample,)) == tuple(expected)
+    assert summaries.interval(sample) == tuple(expected)
 
 
 def test_summary_and_bootstrap():
@@ -151,7 +151,7 @@ def test_summary_and_bootstrap():
     assert cell["std"] == pytest.approx(7**0.5)
     sample = np.random.default_rng(0).normal(size=400)
     normal_theory = sample.mean() + np.array([-1.96, 1.96]) * sample.std() / 20
-    assert statistics.interval((sample,)) == pytest.approx(normal_theory, abs=0.01)
+    assert summaries.interval(sample) == pytest.approx(normal_theory, abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -205,7 +205,7 @@ def test_suites_dimensions_and_budgets_are_never_pooled():
     ],
 )
 def test_fairness(other, unfair):
-    assert statistics.is_unfair(duel([1], [row(1) | other]).evaluations) == unfair
+    assert summaries.is_unfair(duel([1], [row(1) | other]).evaluations) == unfair
 
 
 def test_strategy_effects():
@@ -228,7 +228,7 @@ def test_ecdf_by_hand():
             [trace, anytime.Curve(np.empty(0, CURVE), 0, 0)], True, False, 1e-8
         )
     }
-    shares, areas = anytime.ecdf(courses, 1000)
+    shares, areas, _ = anytime.ecdf(courses, ["F1"], 1000)
     assert (shares.a.iloc[0], shares.a.iloc[-1]) == (0, pytest.approx(0.5))  # The other run failed.
     assert areas.a == pytest.approx((20 * 2 / 3 + 41 / 3) / 122)  # 20 targets lie above 1.1.
 

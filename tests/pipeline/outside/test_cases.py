@@ -20,49 +20,60 @@ def case(name, *overrides):
     return imported(quoted(str(path)), *overrides)
 
 
-@pytest.mark.parametrize(
-    ("name", "overrides", "algorithms", "place", "functions", "runs", "first"),
-    [
-        ("runs-across-columns", "", "Heron", USUAL, FOUR, 5, 6.226),
-        ("unknown-column-pools-runs", "columns={algorithm:Model}", BOTH, USUAL, FOUR, 3, 2.407),
-        (
-            "jmetal-advice-misleads",
-            "only={IndicatorName:Fitness}",
-            BOTH,
-            ("imported", 0),
-            "Bowl Ridge",
-            3,
-            0.79,
-        ),
-        ("status-completed-is-failure", "", BOTH, USUAL, FOUR, 3, 0.584),
-        (
-            "imports-suite-ignored",
-            "suite=cec2014",
-            "Heron",
-            ("cec2014", 10),
-            "F1 F2 F3 F30",
-            6,
-            None,
-        ),
-        ("folder-of-entrants", "", BOTH, ("cec2017", 10), "F5", 6, None),
-        ("labelled-competition-file", "", "Heron", ("cec2017", 10), "F5 F6", 6, 0.775),
-        ("cec2022-competition-files", "suite=cec2022", "Heron", ("cec2022", 20), "F5", 6, 3.6044),
-        ("cec2024-competition-files", "", "Heron", USUAL, "F5", 5, 0.23417),
-        ("evolopy-details", "", BOTH, ("classic23", 30), "F1 F9", 3, 2.798),
-        ("sheet-per-algorithm", "", BOTH, USUAL, FOUR, 3, 2.766),
-        ("summary-sheet-blocks-runs", "", BOTH, USUAL, FOUR, 3, 7.457),
-        ("bare-matrix-sheets", "layout=functions_by_runs", BOTH, USUAL, "F1 F3 F4 F5", 5, 7.372),
-        ("zip-called-workbook", "", "Heron", ("cec2017", 10), "F5", 6, None),
-        ("milestone-log", "algorithm=Heron", "Heron", ("cec2017", 10), "F5", 1, 9.0),
-        ("ioh-log", "algorithm=Heron", "Heron", ("bbob", 5), "F1", 2, 0.25),
-    ],
-)
-def test_cases_that_are_read(name, overrides, algorithms, place, functions, runs, first):
+# Each has its first run's error and value; CEC2017's optimum is 100 times the function's number.
+READ = {
+    "runs-across-columns": ("", "Heron", USUAL, FOUR, 5, 6.226, 106.226),
+    "unknown-column-pools-runs": (
+        "columns={algorithm:Model}",
+        BOTH,
+        USUAL,
+        FOUR,
+        3,
+        2.407,
+        102.407,
+    ),
+    "jmetal-advice-misleads": (
+        *("only={IndicatorName:Fitness}", BOTH, ("imported", 0), "Bowl Ridge"),
+        *(3, np.nan, 0.79),
+    ),
+    "status-completed-is-failure": ("", BOTH, USUAL, FOUR, 3, 0.584, 100.584),
+    "imports-suite-ignored": (
+        *("suite=cec2014", "Heron", ("cec2014", 10), "F1 F2 F3 F30"),
+        *(6, 1.4279, 101.4279),
+    ),
+    "folder-of-entrants": ("", BOTH, ("cec2017", 10), "F5", 6, 1.2184, 501.2184),
+    "labelled-competition-file": ("", "Heron", ("cec2017", 10), "F5 F6", 6, 0.775, 500.775),
+    "cec2022-competition-files": (
+        *("suite=cec2022", "Heron", ("cec2022", 20), "F5"),
+        *(6, 3.6044, 903.6044),
+    ),
+    "cec2024-competition-files": ("", "Heron", USUAL, "F5", 5, 0.23417, 500.23417),
+    "evolopy-details": ("", BOTH, ("classic23", 30), "F1 F9", 3, 2.798, 2.798),
+    "sheet-per-algorithm": ("", BOTH, USUAL, FOUR, 3, 2.766, 102.766),
+    "summary-sheet-blocks-runs": ("", BOTH, USUAL, FOUR, 3, 7.457, 107.457),
+    "bare-matrix-sheets": (
+        "layout=functions_by_runs",
+        BOTH,
+        USUAL,
+        "F1 F3 F4 F5",
+        5,
+        7.372,
+        107.372,
+    ),
+    "zip-called-workbook": ("", "Heron", ("cec2017", 10), "F5", 6, 1.2184, 501.2184),
+    "milestone-log": ("algorithm=Heron", "Heron", ("cec2017", 10), "F5", 1, 9.0, 509.0),
+    "ioh-log": ("algorithm=Heron", "Heron", ("bbob", 5), "F1", 2, 0.25, np.nan),
+}
+
+
+@pytest.mark.parametrize("name", READ)
+def test_cases_that_are_read(name):
+    overrides, algorithms, place, functions, runs, *first = READ[name]
     found, _ = case(name, *[f"imports.{overrides}"] * bool(overrides))
     sizes = found[found.status == "ok"].groupby(["suite", "dim", "algorithm", "function"]).size()
     cells = ((*place, a, f) for a in algorithms.split() for f in functions.split())
     assert sizes.to_dict() == dict.fromkeys(cells, runs)
-    assert first in (None, found.error[0], found.best[0])
+    assert [found.error[0], found.best[0]] == pytest.approx(first, rel=1e-12, nan_ok=True)
 
 
 @pytest.mark.parametrize(
@@ -143,6 +154,12 @@ def test_summaries_as_papers_print_them(load, content):
     ]
 
 
+@pytest.mark.parametrize("no", ["false", "FALSE", "no", "0"])
+def test_a_run_that_is_marked_infeasible_stays_so(load, no):
+    runs = load({"a.csv": f"function,feasible,error\nF1,true,5\nF1,{no},2"})
+    assert runs.feasible.tolist() == [True, False] and set(runs.status) == {"ok"}
+
+
 def test_names_that_only_look_like_statistics_stay_names(load):
     names = ["DE/best/1", "Mean-Shift", "SE", "Max-Min AS", "DE_F0.5", "DE_F1", "PSO_best"]
     runs = load({"a.csv": f"function,{','.join(names)}\nF1,{','.join('1234567')}"})
@@ -186,8 +203,8 @@ def test_sheets_and_files_beside_the_runs_are_named(load, here):
 
 
 @pytest.mark.parametrize(
-    "name",
-    ["Heron_F5_Min_EV.mat", "Heron_CEC26_SOP_F5.txt", "Heron_F#5_D#30.mat", "Heron_D30_S5.txt"],
+    "name",  # The rules' own names count the functions from 1 to 29.
+    ["Heron_F4_Min_EV.mat", "Heron_CEC26_SOP_F4.txt", "Heron_F#5_D#30.mat", "Heron_D30_S5.txt"],
 )
 @pytest.mark.parametrize("flip", [False, True])
 @pytest.mark.parametrize("stops", [[], [[300_000, 6000]]])

@@ -33,9 +33,8 @@ def test_a_papers_figures_join_the_ranks_with_welchs_test(here, capsys):
         said.index("a summary of 30 runs each") < said.index("ranks first") and len(done.runs) == 6
     )
     own = done.runs.error[done.runs.function == "F5"]
-    p = stats.ttest_ind_from_stats(
-        own.mean(), own.std(), 3, 151.23456, 9, 30, equal_var=False
-    ).pvalue
+    t, _ = stats.ttest_ind_from_stats(own.mean(), own.std(), 3, 151.23456, 9, 30, equal_var=False)
+    p = 2 * stats.t.sf(abs(t), 2)  # The degrees of freedom of the three runs.
     for _ in range(2):  # The second time from the folder alone.
         tables = pipeline.load(done.folder).tables
         assert tables["ranksum"]["Heron (published)"][1] == pytest.approx(p, rel=1e-4)
@@ -75,8 +74,8 @@ def test_the_curves_of_our_own_studies_are_merged(here):
     ("year", "keys"),
     [
         (2022, ["suite.dim=10"]),
-        (2024, ["imports.numbering=consecutive"]),
-        (2026, ["imports.numbering=consecutive"]),
+        (2024, []),
+        (2026, []),
     ],
 )
 def test_contest_files_score_as_the_runs_that_they_came_from(year, keys, monkeypatch):

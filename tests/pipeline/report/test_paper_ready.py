@@ -96,7 +96,11 @@ def test_every_algorithm_and_suite_has_a_reference_that_compiles(here):
     methods = [name for name in [*method_names(), "mealpy:X", "minion:X"] if name != "random"]
     marks = [*map(citations.of_method, methods), *map(citations.of_suite, SUITES)]
     assert all(marks)
-    texts = citations.as_latex(marks, []), citations.ALONE, citations.bibliography(marks)
+    texts = (
+        citations.as_latex(marks, []),
+        citations.ALONE,
+        citations.bibliography(marks, "").decode(),
+    )
     here.write(
         dict(zip(("methods.tex", "methods_alone.tex", "references.bib"), texts, strict=True))
     )
