@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: study quick test lint revisions paper benchmarks
+.PHONY: study quick test lint mutants revisions paper benchmarks
 
 study: .venv/.installed
 	"$(BIN)/python" -m pipeline suite=cec2017 -m
@@ -17,6 +17,12 @@ lint: .venv/.installed-dev
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+
+mutants: .venv/.installed-mutants
+	rm -rf mutants
+	"$(BIN)/mutmut" run
+	"$(BIN)/mutmut" export-cicd-stats
+	"$(BIN)/python" -m maintenance.mutants
 
 revisions: .venv/.installed-dev
 	"$(BIN)/python" -m maintenance.revisions
