@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from samples import found, frame, kepler, row
+from scipy import stats
 
-from pipeline.analysis import across, behaviour, sweeps
+from pipeline.analysis import ablation, across, behaviour, pairwise, sweeps
 from pipeline.analysis.comparisons import split
 from pipeline.analysis.findings import analyse
 from pipeline.background import all_switches, suite_facts
@@ -114,3 +115,79 @@ def test_diversity_by_hand():
     assert behaviour.diversity(points, np.array(bounds)) == pytest.approx((5 / 30 + 2 / 20) / 2)
     course = behaviour.course(np.array([0.2, 0.4, 0.1]), 30)
     assert course.to_numpy().tolist() == [[30, 0.2, 50], [60, 0.4, 100], [90, 0.1, 25]]
+
+
+def test_diversity_where_nothing_varies():
+    assert behaviour.diversity(np.ones((3, 1)), np.array([[1, 1]])) == 0
+    assert behaviour.diversity(np.array([[0], [0.5]]), np.array([[0, 0.5]])) == 0.5
+    assert behaviour.course(np.zeros(1), 5).to_numpy().tolist() == [[5, 0, 0]]
+    assert behaviour.course(np.empty(0), 5).empty
+    assert behaviour.course(np.ones(240), 5).evaluations.tolist() == list(range(10, 1201, 10))
+
+
+@pytest.mark.parametrize(("count", "method"), [(2, "exact"), (50, "exact"), (51, "asymptotic")])
+def test_the_signed_rank_p_is_scipys(count, method):
+    leads = np.random.default_rng(0).normal(0.2, 1, count)
+    plus, minus, p = pairwise.signed_rank_test(leads, np.ones(count))
+    peer = stats.wilcoxon(leads, method=method)
+    assert (min(plus, minus), p) == pytest.approx((peer.statistic, peer.pvalue))
+
+
+def test_the_signed_rank_verdict_has_its_direction():
+    tests = found(
+        means(a=[5.0] * 7, b=[1.0] * 7, c=[9.0] * 7, d=[4.0, 6.0] + [5.0] * 5)
+    ).signed_ranks
+    assert tests.verdict.tolist() == ["worse", "better", "same"] and tests.p[2] == 1
+
+
+def test_an_effect_on_many_runs_is_the_rank_sum_test():
+    rng = np.random.default_rng(0)
+    having, lacking = rng.integers(0, 9, 12), rng.integers(2, 11, 15)
+    peer = stats.mannwhitneyu(lacking, having, method="asymptotic")
+    a12, low, high, p = ablation.effect([(having, lacking)])
+    assert (a12, p) == pytest.approx((peer.statistic / 180, peer.pvalue))
+    # On four such functions, the standard error is half, and the continuity correction a quarter.
+    step = 0.5 / 180
+    error = (a12 - 0.5 - step) / stats.norm.isf(p / 2) / 2
+    _, low, high, p = ablation.effect([(having, lacking)] * 4)
+    assert p == pytest.approx(2 * stats.norm.sf((a12 - 0.5 - step / 4) / error))
+    for end in (low, high):
+        reach = 1.959964 * error + step / 4
+        assert abs(a12 - end) == pytest.approx(reach * np.sqrt(4 * end * (1 - end)))
+    assert low < a12 < high
+
+
+def test_effects_of_few_or_equal_runs():
+    one, two = np.zeros(1), np.zeros(2)
+    assert np.isnan(ablation.effect([(one, two)])[1:]).all()
+    assert ablation.effect([(two, two + 1), (one, one + 1)])[::3] == pytest.approx((1, 1 / 6))
+    for size in (2, 10):
+        assert ablation.effect([(np.zeros(size), np.zeros(size))]) == (0.5, 0.5, 0.5, 1)
+
+
+def test_which_parameters_count_as_swept():
+    def swept_in(kind, variants, identity="x"):
+        rows = [(name, json.dumps(values), identity) for name, values in variants.items()]
+        runs = pd.DataFrame(rows, columns=["algorithm", "parameters", "identity"])
+        return [(sweep.name, *sweep.parameters) for sweep in sweeps.find(runs, kind)]
+
+    def variants(key, *values):
+        return {f"m({key}={value})": {key: value, "n": 1} for value in values} | {"plain": {"n": 2}}
+
+    assert swept_in(sweeps.is_switch, variants("levy", 0, 1)) == [("m", "levy")]
+    assert swept_in(sweeps.is_number, variants("step", 0, 1, 2.5)) == [("m", "step")]
+    for key, *values in (("k", 0, 1, 2), ("f", 0.0, 1.0), ("compile", True, False), ("levy", 1)):
+        assert swept_in(sweeps.is_switch, variants(key, *values)) == []
+    assert swept_in(sweeps.is_switch, variants("levy", 0, 1), identity="") == []
+
+
+def test_sensitivity_needs_two_variants_on_one_function():
+    sweep = sweeps.Sweep("m", ["step"], {"big": {"step": 2}, "small": {"step": 1}})
+
+    def sensitivities(results):
+        return analyse(split(frame(results), {})[0], None, 0.05, sweeps=[sweep]).sensitivities
+
+    (own,) = sensitivities(means(big=[1.0] * 3, between=[2.0] * 3, small=[3.0] * 3))
+    assert own.ranks["mean"].to_dict() == {"small": 2, "big": 1} and own.p == 0.25
+    assert sensitivities(means(big=[1.0], other=[2.0])) == []
+    assert sensitivities({("F1", "big"): [1.0], ("F2", "small"): [1.0]}) == []

@@ -266,3 +266,82 @@ def test_verdicts_allow_for_rounding_and_spread():
         min=17.3, mean=17.3, std=1e-9, rounding=0.05, runs=20, runs_ours=20, note=""
     )
     assert verdicts.judge_means(cells).verdict.tolist() == [*ours, "agrees", "ours worse"]
+
+
+def test_the_official_score_when_an_algorithm_solves_everything():
+    cells = found({("F1", "b"): [3.0], ("F1", "failed"): [None], ("F1", "a"): [0.0]}).cells
+    score = protocols.cec2017_score({100: cells, 50: cells})
+    assert list(score.index) == ["a", "b", "failed"] and score.score[:2].tolist() == [100, 25]
+    assert score.se.b == pytest.approx(2.1) and math.isnan(score.score.failed)
+
+
+def test_counts_follow_the_verdicts_with_and_without_holm():
+    low, high = range(4), range(10, 14)  # Their p is 2 / 70.
+    samples = {(f"F{n}", "a"): low for n in range(4)} | {("F0", "c"): low}
+    result = found(
+        samples | {(f"F{n}", "b"): high for n in range(3)} | {("F3", "b"): range(-9, -5)}
+    )
+    assert result.counts("b", holm=False) == [3, 0, 1] and result.counts("c", False) == [0, 1, 0]
+    assert result.counts("b", holm=True) == [0, 4, 0]
+    missing = result.tests.set_index(["function", "algorithm"]).loc["F1", "c"]
+    assert missing.verdict == "not applicable" and math.isnan(missing.a12)
+
+
+def test_a_p_at_the_level_is_not_significant():
+    tests = pairwise.judged(pd.DataFrame({"p": [0.05, 0.025]}), pd.Series([True, False]), 0.05)
+    assert tests.verdict.tolist() == ["same", "worse"] and set(tests.verdict_holm) == {"same"}
+
+
+@pytest.mark.parametrize(
+    ("m", "n", "method"),
+    [(9, 12, "exact"), (10, 10, "asymptotic"), (2, 998, "exact"), (2, 999, "asymptotic")],
+)
+def test_which_rank_sum_test_is_used(m, n, method):
+    a, b = np.arange(m) + 0.5, np.arange(n) + 1.0
+    test = duel(a, b).tests.iloc[0]
+    assert test.p == pytest.approx(stats.mannwhitneyu(a, b, method=method).pvalue)
+
+
+def test_when_the_rank_sum_test_does_not_apply():
+    assert duel([1], [2, 3]).tests.loc[0, ["a12", "verdict"]].tolist() == [1, "not applicable"]
+    assert duel([1, 2], [None, None]).tests.loc[0, ["p", "a12"]].isna().all()
+    assert duel([1] * 12, [1] * 12).tests.p[0] == 1
+
+
+def test_the_post_hoc_tests_by_hand():
+    orders = [(1, 2, 3)] * 4 + [(2, 1, 3), (2, 3, 1)] * 2 + [(1, 3, 2)] * 2
+    table = np.array(orders, float)[:, ::-1]
+    result = found(
+        {(f"F{n}", k): [v] for n, o in enumerate(table) for k, v in zip("cba", o, strict=True)}
+    )
+    ranking, z = result.ranking, np.array([0.8, 1.0, 0.2]) / math.sqrt(0.2)
+    assert ranking.ranks["mean"].to_dict() == pytest.approx({"a": 1.4, "b": 2.2, "c": 2.4})
+    assert tuple(ranking.ranks.loc["a", ["low", "high"]]) == summaries.interval(table[:, 2])
+    assert ranking.functions == 10 and ranking.p == pytest.approx(math.exp(-2.8))
+    assert math.isnan(ranking.shuffled_p) and not ranking.differ
+    pairs = ranking.pairs
+    assert (pairs["first"] + pairs.second).tolist() == ["ab", "ac", "bc"]
+    assert pairs.p_holm.tolist() == pytest.approx(
+        [2, 3, 1] * np.array([math.erfc(x / 2**0.5) for x in z])
+    )
+    assert pairs.p_nemenyi[1] == pytest.approx(0.0653, abs=1e-4)  # R's ptukey(sqrt(10), 3, Inf).
+
+
+def test_a_difference_that_shuffles_do_not_confirm_separates_nothing():
+    orders = [(1, 2, 3), (1, 2, 3), (2, 1, 3), (2, 1, 3)]
+    result = found(
+        {(f"F{n}", k): [v] for n, o in enumerate(orders) for k, v in zip("abc", o, strict=True)}
+    )
+    assert result.ranking.p < 0.05 and not result.ranking.differ
+    assert "chance (Friedman p = 0.05 by approximation, but 0.0" in " ".join(
+        narrative.answer(result)
+    )
+
+
+def test_no_test_across_one_function_or_identical_algorithms():
+    one = found({("F1", name): [1.0 + n] for n, name in enumerate("abc")})
+    assert np.isnan([one.ranking.p, one.ranking.critical_difference, *one.signed_ranks.p]).all()
+    assert not one.ranking.pairs.separated.any() and one.ranking.functions == 1
+    same = found({(function, name): [1.0] for function in ("F1", "F2") for name in "abc"})
+    assert same.ranking.p == 1 and same.signed_ranks.p.tolist() == [1, 1]
+    assert math.isnan(found({("F1", "a"): [1.0], ("F2", "a"): [1.0]}).ranking.p)

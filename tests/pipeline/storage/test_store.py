@@ -1,10 +1,13 @@
+import errno
 import json
 import os
+import re
 import shutil
 import sqlite3
 import subprocess
 import sys
 import time
+import zlib
 from contextlib import closing
 from pathlib import Path
 
@@ -199,3 +202,68 @@ def test_pruning_works_on_a_full_disk(released):
     before = Store(Path("results/store")).every_line()
     wanted = [text for text in before if b'"algorithm": "gwo"' not in text]
     assert list(Store(Path("after")).every_line()) == wanted
+
+
+def test_pruning_falls_back_only_for_lack_of_space(tmp_path, monkeypatch):
+    def failing(number):
+        def copy(*_):
+            raise OSError(number, "no copy")
+
+        monkeypatch.setattr(pruning, "_by_a_copy", copy)
+        Store(tmp_path).prune(lambda text: lines.key_of(text) == A)
+
+    with Store(tmp_path) as opened:
+        opened.add(line(A), line(B))
+    with pytest.raises(OSError, match="no copy"):
+        failing(errno.EACCES)
+    failing(errno.ENOSPC)
+    assert list(Store(tmp_path).every_line()) == [line(B)]
+
+
+def test_a_line_is_as_format_1_says():
+    failed = {"status": "error", "cause": "a b"}
+    rest = f'{A} failed {{"status": "error", "cause": "a b"}}\n'.encode()
+    text = lines.encode(A, failed)
+    assert text == b"%08x " % zlib.crc32(rest) + rest and lines.is_whole(text)
+    assert not lines.is_ok(text) and lines.is_ok(line(A)) and len(lines.decode(text)["curve"]) == 0
+    assert not lines.is_whole(b"%08x " % zlib.crc32(rest[:-1]) + rest[:-1])
+    curve = np.array([(1, 0, 2.5)], lines.CURVE)
+    again = lines.decode(lines.encode(A, {"status": "ok", "curve": curve}))
+    assert again.keys() == {"status", "curve"} and again["curve"].tolist() == [(1, 0, 2.5)]
+
+
+def test_added_runs_can_be_read_at_once_and_reach_the_disk(tmp_path, monkeypatch):
+    synced, now = [], [100.0]
+    monkeypatch.setattr(os, "fsync", synced.append)
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    with Store(tmp_path / "new/store") as opened:
+        places = opened.add(line(A), line(B, 2.0))
+        places += opened.add(lines.encode(C, {"status": "error"}))
+        assert [place.ok for place in places] == [True, True, False] and not synced
+        assert [store.read(place).get("best") for place in places] == [1, 2, None]
+        now[0] += 1.5
+        opened.add(line(A))
+        opened.add(line(A))
+        assert len(synced) == 1
+    assert len(synced) == 2 and re.fullmatch(r"\d+-\w{8}\.runs", Path(places[0].file).name)
+    assert {file.name for file in (tmp_path / "new/store/locks").iterdir()} <= {"gate"}
+    with pytest.raises(UserError, match="changed while in use"):
+        store.read(places[0]._replace(offset=1))
+
+
+def test_findings_are_kept(tmp_path):
+    opened = Store(tmp_path)
+    assert opened.finding("time") == "" and not opened.has_finding("time")
+    opened.add_finding("time", "1.5")
+    opened.add_finding("mark")
+    assert [opened.finding("time"), opened.finding("mark")] == ["1.5", ""]
+    assert opened.has_finding("mark") and (tmp_path / "findings/time").read_text() == "1.5"
+    Store(tmp_path / "absent").add_finding("mark")  # As in a store that cannot be written.
+
+
+def test_the_lock_of_a_killed_study_does_not_stop_pruning(tmp_path):
+    with Store(tmp_path) as opened:
+        opened.add(line(A))
+    (tmp_path / "locks/user-killed").touch()
+    Store(tmp_path).prune(lambda _: True)
+    assert bests(tmp_path) == {} and not (tmp_path / "locks/user-killed").exists()
