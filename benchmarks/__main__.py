@@ -3,7 +3,7 @@
 import sys
 
 from benchmarks import against_release, fidelity, library, own_code, studies, tracking
-from pipeline.environment import describe
+from pipeline.support.environment import describe
 
 DEFAULT = {
     "evaluation": library.evaluation,

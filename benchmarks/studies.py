@@ -10,7 +10,7 @@ from benchmarks.commands import SHORT, SMALL, UNTRACKED, Cost, command, new_fold
 from benchmarks.library import mealpy_run
 from benchmarks.measure import Row, Rows, at_most, duration, faster
 from mkoa.core.fingerprint import digest
-from pipeline.storage import lines
+from pipeline.storage import record_format
 from pipeline.storage.store import Store
 
 
@@ -110,11 +110,11 @@ def large_store() -> Rows:
     """The unrelated runs are the study's own under other keys, in 500 files."""
     with new_folder():
         command(*SMALL, "store=sample")
-        records = [lines.decode(line) for line in Store(Path("sample")).every_line()]
+        records = [record_format.decode(line) for line in Store(Path("sample")).every_line()]
         Path("large/v1").mkdir(parents=True)
         for file in range(500):
             keys = (digest(str(file), str(n)) for n in range(1000))
-            text = b"".join(map(lines.encode, keys, cycle(records)))
+            text = b"".join(map(record_format.encode, keys, cycle(records)))
             Path(f"large/v1/{file:03}.runs").write_bytes(text)
         size = sum(file.stat().st_size for file in Path("large/v1").iterdir())
         first = command(*SMALL, "store=large").seconds

@@ -7,8 +7,8 @@ from benchmarks.commands import UNTRACKED, command, new_folder
 from benchmarks.measure import Rows, more
 from pipeline.planning import configs
 from pipeline.planning.plan import make_plan
+from pipeline.storage.lookup import StoredRuns
 from pipeline.storage.store import Store
-from pipeline.storage.stored import StoredRuns
 from pipeline.tracking import bulk
 from pipeline.tracking.messages import RunOffer, Start
 

@@ -23,7 +23,7 @@ from mkoa.core.fingerprint import fingerprint
 from mkoa.problems import suite_revision
 from mkoa.revisions import Part, Release
 from mkoa.run import Budget
-from pipeline.planning.scripts import LOADER
+from pipeline.usercode.scripts import LOADER
 
 DIGESTS = Path(__file__).with_name("digests.json")
 SHIPPED = Release(as_shipped=True)

@@ -6,7 +6,7 @@ from pipeline.api import FailedRunsWarning, load, run
 from pipeline.errors import UserError
 
 if TYPE_CHECKING:
-    from pipeline.output import Study
+    from pipeline.report.study_result import Study
 
 __all__ = ["FailedRunsWarning", "Study", "UserError", "load", "run"]
 
@@ -14,6 +14,7 @@ __all__ = ["FailedRunsWarning", "Study", "UserError", "load", "run"]
 def __getattr__(name: str) -> Any:
     if name != "Study":
         raise AttributeError(f"module 'pipeline' has no attribute {name!r}")
-    from pipeline.output import Study  # It needs pandas, which --help must not wait for.
+    # It needs pandas, which --help must not wait for.
+    from pipeline.report.study_result import Study
 
     return Study

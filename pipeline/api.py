@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from pipeline.errors import UserError
-from pipeline.names import plural
+from pipeline.support.shell_text import plural
 
 if TYPE_CHECKING:
-    from pipeline.output import Study
-    from pipeline.planning.jobs import Job
+    from pipeline.model.jobs import Job
+    from pipeline.report.study_result import Study
 
 
 class FailedRunsWarning(UserWarning):
@@ -46,7 +46,7 @@ def _texts(overrides: Sequence[str]) -> list[str]:
 
 
 def run_jobs(jobs: "list[Job]", arguments: list[str]) -> Ended:
-    from pipeline.execution.ahead import compiling
+    from pipeline.execution.precompile import compiling
     from pipeline.planning.plan import make_plan
 
     plan = make_plan(jobs, arguments)
@@ -125,6 +125,6 @@ def load(folder: str | os.PathLike[str]) -> "Study":
     >>> pipeline.load("results/cec2022").runs.groupby("algorithm").error.median()
     """
     with _environment_kept():
-        from pipeline.output import Study
+        from pipeline.report.study_result import Study
 
         return Study(Path(folder).expanduser())

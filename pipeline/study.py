@@ -11,32 +11,36 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from mkoa.core.fingerprint import digest
-from pipeline import complexity, contests, terminal
 from pipeline.analysis.comparisons import split
+from pipeline.contests import rules, timing
 from pipeline.errors import checking
 from pipeline.execution import cluster
+from pipeline.execution.file_shipping import Supply
 from pipeline.execution.scheduler import Finished, Interference, Scheduler
-from pipeline.execution.supply import Supply
-from pipeline.output_folder import check_output
+from pipeline.model.cells import Cell, RunSpec
 from pipeline.outside import Imported, merge, read_imports
-from pipeline.planning.cells import Cell, RunSpec
 from pipeline.planning.plan import Plan, check_analysis
+from pipeline.planning.summary import show_plan
+from pipeline.report.output_folder import check_output
 from pipeline.storage import frames, manifest, remarks
+from pipeline.storage.failures import show_failures
+from pipeline.storage.lookup import StoredRuns
 from pipeline.storage.manifest import Manifest
 from pipeline.storage.store import Store
-from pipeline.storage.stored import StoredRuns
+from pipeline.support import terminal
 from pipeline.tracking.messages import SummaryOffer
+from pipeline.tracking.progress import follow, show_tracking
 from pipeline.tracking.tracker import Tracker
 
 if TYPE_CHECKING:
-    from pipeline.reporting import Report
+    from pipeline.report.assembly import Report
 
 SLOW_SECONDS = 20
 
 
 def _load_report() -> None:
     """It takes seconds, so it is done while Ray starts, and not at the top of this module."""
-    for module in ("pipeline.reporting", "pipeline.report.build"):
+    for module in ("pipeline.report.assembly", "pipeline.report.build"):
         import_module(module)
 
 
@@ -63,7 +67,7 @@ def _check_imports(plan: Plan, imported: Imported) -> None:
     """Try the merge on a stand-in for each cell, so that a fault shows before the work."""
     runs = frames.as_frame([frames.stand_in(cell) for cell in plan.cells])
     if imported.sources:
-        from pipeline.background import suite_facts
+        from pipeline.report.suite_facts import suite_facts
 
         runs, _ = merge(runs, imported)
         with checking("compare_with"):
@@ -109,10 +113,10 @@ def _timed(saved: Manifest, plan: Plan, stored: StoredRuns, store: Store) -> Man
     """With the complexity of each algorithm that never failed, if a contest asks for that."""
     failing = {run.cell.label for run in stored.missing()}
     cells = [cell for cell in plan.cells if cell.label not in failing]
-    contest = cells and contests.chosen(plan.settings.analysis.official, cells[0].problem.suite)
+    contest = cells and rules.chosen(plan.settings.analysis.official, cells[0].problem.suite)
     if not contest:
         return saved
-    timings = list(complexity.timings(cells, contest.complexity, store))
+    timings = list(timing.timings(cells, contest.complexity, store))
     return replace(saved, timed_for=contest.title, timings=timings)
 
 
@@ -138,7 +142,7 @@ def _advise(plan: Plan, stored: StoredRuns, runs: pd.DataFrame, computed: set[st
 
 def _track(plan: Plan, report: "Report", tracker: Tracker) -> None:
     """The page gets its links before MLflow gets the page."""
-    from pipeline.reporting import link_report
+    from pipeline.report.assembly import link_report
 
     view = digest(report.key, json.dumps(report.labels))[:12]
     tracker.await_opening()
@@ -149,8 +153,8 @@ def _track(plan: Plan, report: "Report", tracker: Tracker) -> None:
         tracker.offer(
             SummaryOffer(report.key, digest(report.edition, view, *report.files), *content)
         )
-        terminal.follow(tracker)
-        terminal.show_tracking(tracker, uri, view)
+        follow(tracker)
+        show_tracking(tracker, uri, view)
 
 
 def run_study(plan: Plan) -> int:
@@ -161,20 +165,21 @@ def run_study(plan: Plan) -> int:
     with Store(settings.store) as store, Tracker(settings) as tracker:
         stored = StoredRuns(store, plan)
         damaged, missing = store.damaged, stored.missing()
-        terminal.show_plan(plan, len(missing), damaged, stored.recomputed())
-        terminal.show_readings(imported.readings)
+        show_plan(plan, len(missing), damaged, stored.recomputed())
+        if imported.readings:
+            print("Imported", *imported.readings, sep="\n  ", flush=True)
         _fill(plan, stored, tracker)
         store.sync()
-        from pipeline.reporting import gather, write_report
+        from pipeline.report.assembly import gather, show_report, write_report
 
         runs, notes = merge(frames.read_runs(plan.cells, stored.places), imported)
         saved = manifest.of_plan(plan, [*_remarks(plan, stored), *notes], stored.variants)
         saved = _timed(replace(saved, readings=imported.readings), plan, stored, store)
         results = gather(saved, runs, stored.places, settings.analysis)
         report = write_report(settings.output, saved, results)
-        terminal.show_report(report)
+        show_report(report)
         _advise(plan, stored, runs, {run.cell.label for run in missing})
         _track(plan, report, tracker)
         if failed := [stored.places[run.key] for run in stored.missing()]:
-            terminal.show_failures(failed)
+            show_failures(failed)
     return len(failed)

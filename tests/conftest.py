@@ -7,7 +7,7 @@ import pytest
 from commands import DATA, Folder, figures_skipped, missing
 from hypothesis import settings
 
-from pipeline.child import Child
+from pipeline.support.child import Child
 
 for variable in ("RAY_ADDRESS", "MLFLOW_TRACKING_URI"):
     os.environ.pop(variable, None)
@@ -45,7 +45,9 @@ def no_figures():
 @pytest.fixture
 def no_helper(monkeypatch):
     """Figures are then saved in this process."""
-    monkeypatch.setattr("pipeline.report.press.Child", lambda _: Child("no_such_module"))
+    monkeypatch.setattr(
+        "pipeline.report.figures.figure_writer.Child", lambda _: Child("no_such_module")
+    )
 
 
 @pytest.fixture

@@ -7,18 +7,37 @@ from commands import ROOT
 
 from mkoa.core.fingerprint import imports, module_file
 
-COMMON = {"errors", "names", "environment", "child", "contests", "presentation"}
-# What each stage may import besides COMMON. The loose modules above the stages may import any.
-STAGES = {
-    "planning": set(),
-    "storage": {"planning", "analysis"},
-    "execution": {"planning", "storage", "analysis"},
-    "tracking": {"planning", "storage"},
-    "outside": {"planning", "storage", "analysis"},
-    "report": {"analysis"},
-    "paper": {"analysis", "background", "outside", "report", "storage"},
-    **{name: set() for name in COMMON},
+# A module's room is the longest name here that begins its own. It may import from its room, from
+# COMMON, and from the rooms or modules that are listed.
+COMMON = "errors support model contests.rules compat.released_names compat.old_records"
+ROOMS = {
+    "errors": "",
+    "support": "",
+    "usercode": "",
+    "model": "usercode",
+    "analysis": "",
+    "planning": "usercode",
+    "storage": "planning usercode analysis compat",
+    "compat": "usercode storage",
+    "execution": "planning usercode storage",
+    "tracking": "planning storage",
+    "outside": "planning storage analysis",
+    "contests": "analysis report",
+    "contests.timing": "execution storage",
+    "report": "analysis contests.contest_files contests.contest_tables",
+    # These four bring a plan or the store to the report, which itself knows neither.
+    "report.assembly": "report analysis planning storage compat",
+    "report.output_folder": "report storage",
+    "report.study_result": "report storage",
+    "report.suite_facts": "analysis planning",
+    "paper": "analysis outside report storage",
+    "study": "analysis contests execution outside planning report storage tracking",
+    "api": "execution planning report study",
+    "commands": "analysis api execution paper planning report storage study usercode",
+    "cli": "commands",
+    "__main__": "cli",
 }
+LOOSE = {"__init__", "__main__", "api", "cli", "errors", "study"}
 
 
 def _imported(file):
@@ -39,17 +58,26 @@ def importers(package):
     return {module for module, used in GRAPH.items() if package in {u.split(".")[0] for u in used}}
 
 
-def stages_used_by(stage):
-    own = (used for module, used in GRAPH.items() if f"{module}.".startswith(f"pipeline.{stage}."))
-    names = {u.split(".")[1] for used in own for u in used if u.startswith("pipeline.")}
-    return names - {stage}
+def is_within(module, rooms):
+    return any(f"{module}.".startswith(f"pipeline.{room}.") for room in rooms)
 
 
-def test_stages_import_only_what_comes_before_them():
-    assert stages_used_by("analysis") == set()
-    assert not [module for module in importers("mkoa") if module.startswith("pipeline.analysis")]
-    for stage, allowed in STAGES.items():
-        assert stages_used_by(stage) <= allowed | COMMON, stage
+def test_every_module_has_a_room_and_imports_only_what_that_may():
+    for module in (module for module in GRAPH if module.startswith("pipeline.")):
+        rooms = [room for room in ROOMS if is_within(module, [room])]
+        assert rooms, f"{module} has no room"
+        room = max(rooms, key=len)
+        allowed = [room, *COMMON.split(), *ROOMS[room].split()]
+        used = [other for other in GRAPH[module] if other.startswith("pipeline.")]
+        assert [other for other in used if not is_within(other, allowed)] == [], module
+
+
+def test_few_modules_are_loose():
+    assert {file.stem for file in (ROOT / "pipeline").glob("*.py")} == LOOSE
+
+
+def test_the_analysis_knows_only_data_frames():
+    assert not [module for module in importers("mkoa") if is_within(module, ["analysis"])]
 
 
 def test_the_library_knows_nothing_of_the_pipeline():

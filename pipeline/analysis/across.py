@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from pipeline.analysis.centre_bias import FLOOR
 from pipeline.analysis.comparisons import on_shared_functions
-from pipeline.analysis.protocols import FLOOR
 
 
 def family_ranks(cells: pd.DataFrame, families: Mapping[str, str]) -> pd.DataFrame:

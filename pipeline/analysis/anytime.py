@@ -80,7 +80,7 @@ def _steps(curves: Sequence[Curve]) -> Any:
 
 
 def condensed_course(own: Condensed) -> Course:
-    """Release 2b3f6f3 wrote the quartiles of a maximised value the wrong way round."""
+    """Release 0.2 wrote the quartiles of a maximised value the wrong way round."""
     rows = own.rows
     rows = rows.assign(low=np.minimum(rows.low, rows.high), high=np.maximum(rows.low, rows.high))
     return Course(rows, rows[["step", "mean"]][:0], pd.Series(), 0)

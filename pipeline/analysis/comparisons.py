@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pipeline.analysis.ties import tied
+from pipeline.model.records import LOST
 
 GOOD, INFEASIBLE, FAILED = range(3)
-LOST = "lost"  # The status of a run that the machine ended. It says nothing of the algorithm.
 
 
 @dataclass(frozen=True)

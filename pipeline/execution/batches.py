@@ -4,9 +4,9 @@ import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pipeline.planning.cells import Cell
-from pipeline.planning.inputs import Hashes
-from pipeline.storage.lines import Record, encode
+from pipeline.model.cells import Cell
+from pipeline.storage.record_format import Record, encode
+from pipeline.usercode.inputs import Hashes
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,6 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from mkoa.core.jit import cache_folder
-from pipeline.child import APART, Child, Ended
-from pipeline.environment import signature
 from pipeline.errors import RESUME, UserError
 from pipeline.execution.batches import Batch
 from pipeline.execution.cores import usable_cores
@@ -35,6 +33,8 @@ from pipeline.execution.messages import (
     Submit,
     Trouble,
 )
+from pipeline.support.child import APART, Child, Ended
+from pipeline.support.environment import signature
 
 CONNECT_SECONDS = 20
 CLIENT_SECONDS = 120  # The head starts a process for each client, and polls for it slowly.

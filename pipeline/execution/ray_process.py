@@ -18,7 +18,6 @@ from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
 
-from pipeline.child import Parent
 from pipeline.execution.messages import (
     Cores,
     Death,
@@ -31,6 +30,7 @@ from pipeline.execution.messages import (
     Trouble,
 )
 from pipeline.execution.watchdog import Load, Watchdog
+from pipeline.support.child import Parent
 
 _SENT_AGAIN = "\nSome runs got no answer although cores are free, so they are sent again.\n"
 
@@ -48,8 +48,8 @@ def _task() -> Callable[..., Any]:
 
         os.environ.update(homes)
         try:
-            from pipeline.environment import signature
             from pipeline.execution.worker import serve
+            from pipeline.support.environment import signature
 
             own = signature()
             differences = [

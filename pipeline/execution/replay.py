@@ -5,8 +5,8 @@ from collections.abc import Callable
 from mkoa.core.jit import Floats
 from mkoa.problems.problem import Problem
 from mkoa.run import Result
-from pipeline.execution import chatter
-from pipeline.planning.cells import Cell
+from pipeline.execution import output_cap
+from pipeline.model.cells import Cell
 
 Observer = Callable[[Floats], None]
 
@@ -32,7 +32,7 @@ class _Watched(Problem):
 def replay(cell: Cell, number: int, problem: Problem, observer: Observer) -> Result:
     """As a worker does it. Points beyond the result's evaluations were not counted."""
     own = cell.algorithm
-    with chatter.capped():
+    with output_cap.capped():
         with own.load() as algorithm:
             pace = algorithm.pace(problem, own.parameters, cell.budget)
         with own.load() as algorithm:

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
-from pipeline.analysis.comparisons import LOST
 from pipeline.execution.batches import Batch, Exit, Outcome, failure
-from pipeline.execution.blame import ATTEMPTS, blame
 from pipeline.execution.cluster import Workers
+from pipeline.execution.crash_cause import ATTEMPTS, blame
+from pipeline.execution.file_shipping import Supply
 from pipeline.execution.messages import Death
-from pipeline.execution.supply import Supply
-from pipeline.planning.cells import Cell, RunSpec
-from pipeline.storage import lines
+from pipeline.model.cells import Cell, RunSpec
+from pipeline.model.records import LOST
+from pipeline.storage import record_format
 
 BATCH_SECONDS = 0.25  # Long enough to hide Ray's millisecond, short enough to lose little.
 TASKS_A_SECOND = 128  # On many cores batches last longer, so that the driver keeps up.
@@ -141,7 +141,7 @@ class Scheduler:
         if outcome.fault:
             health.faults[outcome.fault] += 1
             health.failed_on.add(_problem(cell))
-            health.lost &= lines.decode(outcome.line)["status"] == LOST
+            health.lost &= record_format.decode(outcome.line)["status"] == LOST
         else:
             health.succeeded = True
             self._cost[cell.name] = max(outcome.seconds, 0.9 * self._cost.get(cell.name, 0.0), 1e-6)

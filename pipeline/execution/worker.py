@@ -19,16 +19,16 @@ from typing import Any
 
 from mkoa.adapters.matlab.errors import MatlabError
 from mkoa.run import Result
-from pipeline import child
-from pipeline.analysis.comparisons import LOST
-from pipeline.execution import chatter, sharing
+from pipeline.execution import interference, output_cap
 from pipeline.execution.batches import Batch, Exit, Outcome, line_of
-from pipeline.execution.workplace import record_fields, workplace
-from pipeline.planning.cells import Cell, Code, code_of
-from pipeline.planning.inputs import file_hash
-from pipeline.planning.scripts import own_traceback, watch_of
-from pipeline.planning.watch import Watch
-from pipeline.storage.lines import Record
+from pipeline.execution.run_folder import record_fields, workplace
+from pipeline.model.cells import Cell, Code, code_of
+from pipeline.model.records import LOST
+from pipeline.storage.record_format import Record
+from pipeline.support import child
+from pipeline.usercode.inputs import file_hash
+from pipeline.usercode.scripts import own_traceback, watch_of
+from pipeline.usercode.watch import Watch
 
 GRACE = 5.0  # Seconds past the time limit after which a run that cannot be interrupted is killed.
 _verified: set[Code] = set()
@@ -132,7 +132,9 @@ def _attempt(batch: Batch, run: int, root: str, watch: Watch | None) -> _Attempt
             if result.evaluations == 0:
                 return _failed("error", "the algorithm evaluated no point", seconds)
             with _alarm(limit):
-                doubted = batch.checked and watch and sharing.doubts(problem, result, run, watch)
+                doubted = (
+                    batch.checked and watch and interference.doubts(problem, result, run, watch)
+                )
         own = {"optimum": problem.optimum} if cell.problem.has_instances else {}
         return _Attempt(
             _fields(result) | own, seconds, doubt=result.x.tolist() if doubted else None
@@ -151,7 +153,7 @@ def _compute(batch: Batch, run: int, root: str, node: str) -> Outcome:
         line = line_of(cell, run, done.seconds, done.fields | {"node": node})
         return Outcome(run, line, done.seconds, done.fault)
     named = {name: file_hash(os.path.abspath(name)) for own in cell.scripts for name in own.named}
-    with chatter.capped(), watch_of(cell.scripts, root, batch.known) as watch:
+    with output_cap.capped(), watch_of(cell.scripts, root, batch.known) as watch:
         done = _attempt(batch, run, root, watch)
     seen = watch.seen() | named
     fields = done.fields | {"node": node} | record_fields(batch, watch, seen)
@@ -166,7 +168,7 @@ def _compute(batch: Batch, run: int, root: str, node: str) -> Outcome:
 def _answer(node: str, batch: Batch, bundle: bytes | None) -> list[Outcome] | bool:
     if batch.repeat is not None:
         with workplace(batch, bundle) as root, _alarm(batch.cell.time_limit):
-            return sharing.is_steady(batch.cell, batch.repeat, root)
+            return interference.is_steady(batch.cell, batch.repeat, root)
     outcomes = []
     for runs in [[run] for run in batch.runs] if batch.own_folders else [batch.runs]:
         with workplace(batch, bundle) as root:

@@ -9,7 +9,6 @@ from typing import Any
 import pandas as pd
 
 from pipeline.errors import UserError
-from pipeline.names import quoted
 from pipeline.outside.header import as_text, is_count
 from pipeline.outside.hints import Hints, NothingThere
 from pipeline.outside.labels import (
@@ -23,6 +22,7 @@ from pipeline.outside.labels import (
     role_of,
 )
 from pipeline.outside.numbers import is_figure
+from pipeline.support.shell_text import quoted
 
 MEASURES = ("error", "best", "value")
 _AXES = {"runs": "run", "functions": "function", "algorithms": "algorithm", "checkpoints": "step"}

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from pipeline.storage.frames import COLUMNS
+from pipeline.model.columns import COLUMNS
 
 Facts = dict[str, Any]
 STATISTICS = ("mean", "std", "median", "worst", "best")  # Where two are named, the first counts.

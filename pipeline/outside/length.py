@@ -6,7 +6,7 @@ import pandas as pd
 
 from mkoa import limits
 from pipeline.errors import UserError
-from pipeline.outside import origins
+from pipeline.outside import file_name_facts
 from pipeline.outside.hints import Hints
 from pipeline.outside.runs import STEPS, log_column
 from pipeline.outside.sheets import Sheet
@@ -26,7 +26,7 @@ def check_length(ends: Sheet, lines: int, hints: Hints) -> None:
     """`ends` has the first and last of a sheet's `lines`. Each result in the table counts."""
     if not ends.rows or hints.only or hints.ignore or hints.sheet:
         return
-    named = origins.of_file(ends.file).facts | origins.of_title(ends.title).facts
+    named = file_name_facts.of_file(ends.file).facts | file_name_facts.of_title(ends.title).facts
     try:
         rows = read_table(ends, {"function": ""} | named, replace(hints, notes=[])).rows
     except UserError:

@@ -7,8 +7,8 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
+from pipeline.model.presentation import PUBLISHED
 from pipeline.outside.reading import Imported
-from pipeline.presentation import PUBLISHED
 from pipeline.storage.imported import completed
 
 _PLACE = ["suite", "function", "dim", "budget"]

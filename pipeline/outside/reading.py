@@ -12,16 +12,16 @@ import pandas as pd
 from mkoa import limits
 from pipeline.analysis.published import half_units
 from pipeline.errors import UserError
+from pipeline.model.cells import ProblemSpec
+from pipeline.model.presentation import PUBLISHED
 from pipeline.outside import runs as one_run
+from pipeline.outside.assign_problem import Part
+from pipeline.outside.dispatch import Reader
+from pipeline.outside.errors_or_values import interpret
 from pipeline.outside.files import File, files_in
 from pipeline.outside.hints import Hints, check_all_used, entries
-from pipeline.outside.meaning import interpret
-from pipeline.outside.parts import Reader
-from pipeline.outside.places import Part
 from pipeline.outside.runs import CELL, cells_of, where
-from pipeline.planning.cells import ProblemSpec
 from pipeline.planning.plan import Plan
-from pipeline.presentation import PUBLISHED
 from pipeline.storage import imported
 
 _PLACE = CELL[:4]

@@ -10,11 +10,11 @@ import pandas as pd
 from pipeline.analysis import Floats
 from pipeline.analysis.anytime import Curve
 from pipeline.errors import UserError
-from pipeline.names import quoted
 from pipeline.outside.hints import Hints
 from pipeline.outside.numbers import is_number
 from pipeline.outside.tables import TITLES, UNKNOWN
-from pipeline.storage.lines import CURVE
+from pipeline.storage.record_format import CURVE
+from pipeline.support.shell_text import quoted
 
 CELL = ["algorithm", "suite", "function", "dim", "budget"]
 STEPS = ("evaluation", "step", "evaluations", "iterations")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pipeline.errors import UserError
+from pipeline.model.columns import COLUMNS
 from pipeline.outside import columns as column_roles
 from pipeline.outside.columns import Columns, is_statistic
 from pipeline.outside.header import Header, as_text, find_header
@@ -16,7 +17,6 @@ from pipeline.outside.hints import Hints, NothingThere
 from pipeline.outside.labels import OTHER, SURE, Facts, beside_a_mean, label_of
 from pipeline.outside.numbers import is_figure, parted, read_numbers, whole
 from pipeline.outside.sheets import Sheet
-from pipeline.storage.frames import COLUMNS
 
 UNKNOWN = "?"  # Begins the name of a column that is not understood.
 TITLES = f"{UNKNOWN}titles between the rows"

@@ -9,7 +9,7 @@ from mkoa.algorithms._kepler_strategies import cloud_drops, good_point_set
 from mkoa.core.jit import Entry, Floats
 from mkoa.core.lanes import blocks
 from mkoa.core.random import Rng, new_rng
-from pipeline.report.style import COLOURS, WIDTH, Picture
+from pipeline.report.figures.style import COLOURS, WIDTH, Picture
 
 POINTS = 500
 CLOUDS = ((1.0, 0.1), (1.0, 0.3), (2.0, 0.1), (2.0, 0.3))  # En and He.

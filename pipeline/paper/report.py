@@ -11,17 +11,18 @@ import pandas as pd
 from mkoa.problems import get_suite
 from pipeline.analysis.comparisons import split
 from pipeline.analysis.findings import Findings, analyse
-from pipeline.background import kepler_switches, suite_facts
 from pipeline.errors import UserError
-from pipeline.names import plural
 from pipeline.paper import verdicts
 from pipeline.paper.figures import illustrations
-from pipeline.report import files, latex, tables
-from pipeline.report.press import Press
+from pipeline.report.figures.figure_writer import Press
+from pipeline.report.formats import files, latex
+from pipeline.report.formats.workbook import write_workbook
 from pipeline.report.publish import publish
-from pipeline.report.table import Entry, Number, Table, as_markdown, count
-from pipeline.report.workbook import write_workbook
+from pipeline.report.suite_facts import kepler_switches, suite_facts
+from pipeline.report.tables import standard
+from pipeline.report.tables.table import Entry, Number, Table, as_markdown, count
 from pipeline.storage.frames import read_csv
+from pipeline.support.shell_text import plural
 
 # The study, by its folder, that makes each table of the paper.
 STUDIES = {
@@ -170,7 +171,7 @@ def _build(folder: Path, studies: Studies) -> str:
     judged = pd.concat([cells, tests.drop(columns="p_holm")])
     duel = [studies[name][0] for name in ("cec2017", "equal_budget")]
     effects = [
-        replace(tables.ablation(found), name=f"ablation_{files.folder_name(found.comparison)}")
+        replace(standard.ablation(found), name=f"ablation_{files.folder_name(found.comparison)}")
         for found in studies["ablation_factorial"]
         if len(found.effects)
     ]

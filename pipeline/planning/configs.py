@@ -26,10 +26,10 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from pipeline.errors import UserError
-from pipeline.names import override, quoted
-from pipeline.planning import hydra_keys, sources
-from pipeline.planning.jobs import Job, Node, keys_of
+from pipeline.model.jobs import Job, Node, keys_of
+from pipeline.planning import config_search, hydra_keys
 from pipeline.planning.overrides import MOST_JOBS, axis
+from pipeline.support.shell_text import override, quoted
 
 GROUPS = ("algorithm", "suite", "seed", "experiment")
 _BUDGETS = ("budget.iterations", "budget.evaluations", "budget.evaluations_per_dim")
@@ -53,9 +53,9 @@ Axes = dict[str, list[Override]]
 
 def describe(config_dir: Path | None) -> str:
     """The config groups and the keys, for --help."""
-    loader = sources.loader(config_dir)
+    loader = config_search.loader(config_dir)
     groups = (f"{group}: {', '.join(loader.get_group_options(group))}\n" for group in GROUPS)
-    keys = (sources.CONF / "config.yaml").read_text(encoding="utf-8").split("\n\n", 1)[1]
+    keys = (config_search.CONF / "config.yaml").read_text(encoding="utf-8").split("\n\n", 1)[1]
     return "\n".join([*groups, "# Also suite.dim, suite.functions, seed.base, seed.runs.", keys])
 
 
@@ -91,7 +91,7 @@ def _needs_no_config(group: str, choice: Any) -> bool:
 
 class _Composer:
     def __init__(self, config_dir: Path | None) -> None:
-        self._loader = sources.loader(config_dir)
+        self._loader = config_search.loader(config_dir)
         self._composed: dict[tuple[str, ...], DictConfig] = {}
         self._groups = {*GROUPS, *self._loader.list_groups("")} - {"hydra"}
         self.deleted: set[str] = set()
@@ -139,7 +139,11 @@ class _Composer:
         """With these choices from groups. Composing is slow, so a sweep of values does it once."""
         texts = tuple(
             f"{choice.get_key_element()}="
-            + (sources.OWN if _needs_no_config(choice.key_or_group, value) else quoted(str(value)))
+            + (
+                config_search.OWN
+                if _needs_no_config(choice.key_or_group, value)
+                else quoted(str(value))
+            )
             for choice in choices
             for value in [choice.value()]
         )

@@ -5,8 +5,8 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from pipeline.errors import UserError
-from pipeline.names import override
-from pipeline.planning.jobs import keys_of
+from pipeline.model.jobs import keys_of
+from pipeline.support.shell_text import override
 
 # Values that say what a study does anyway.
 _TRUE_ANYWAY: dict[str, tuple[Any, ...]] = {

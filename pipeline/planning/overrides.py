@@ -12,7 +12,7 @@ from hydra.core.override_parser.types import Override, QuotedString, ValueType
 from hydra.errors import HydraException
 
 from pipeline.errors import UserError
-from pipeline.names import quoted
+from pipeline.support.shell_text import quoted
 
 MOST_JOBS = 2000
 _MASK = re.compile(r"_u([0-9a-f]{6})u_")

@@ -12,14 +12,12 @@ from mkoa.adapters.compiled import Compiled
 from mkoa.adapters.minion import Minion
 from mkoa.problems import get_suite
 from mkoa.run import Budget, Handling
-from pipeline import contests
+from pipeline.contests import rules
 from pipeline.errors import UserError, checking, redact
-from pipeline.names import override
-from pipeline.planning.cells import AlgorithmSpec, Cell, ProblemSpec, code_of
-from pipeline.planning.choice import choose_algorithm
-from pipeline.planning.inputs import Snapshot, named_files
-from pipeline.planning.jobs import Job
-from pipeline.planning.scripts import Scripts
+from pipeline.model.cells import AlgorithmSpec, Cell, ProblemSpec, code_of
+from pipeline.model.jobs import Job
+from pipeline.model.presentation import chosen_functions, shown_names
+from pipeline.planning.find_algorithm import choose_algorithm
 from pipeline.planning.settings import (
     Analysis,
     Settings,
@@ -29,7 +27,9 @@ from pipeline.planning.settings import (
     read_settings,
 )
 from pipeline.planning.suites import own_suite, problems_of
-from pipeline.presentation import chosen_functions, shown_names
+from pipeline.support.shell_text import override
+from pipeline.usercode.inputs import Snapshot, named_files
+from pipeline.usercode.scripts import Scripts
 
 
 @dataclass(frozen=True)
@@ -79,8 +79,8 @@ def _algorithm(
 
 
 def _official_budget(problem: ProblemSpec) -> int:
-    if problem.script or not (contest := contests.chosen(True, problem.suite)):
-        suites = ", ".join(dict.fromkeys(own.suite for own in contests.CONTESTS.values()))
+    if problem.script or not (contest := rules.chosen(True, problem.suite)):
+        suites = ", ".join(dict.fromkeys(own.suite for own in rules.CONTESTS.values()))
         raise UserError(
             f"only {suites} have an official budget; set budget.evaluations to a number"
         )
@@ -90,7 +90,7 @@ def _official_budget(problem: ProblemSpec) -> int:
 def _budget(node: dict[str, Any], problem: ProblemSpec) -> tuple[Budget, str]:
     """Its text is the same for all functions of one comparison."""
     shares_dim = problem.asked_dim and not get_suite(problem.suite).fixed
-    if official := node["evaluations"] == contests.OFFICIAL:
+    if official := node["evaluations"] == rules.OFFICIAL:
         node = node | {"evaluations": _official_budget(problem)}
     iterations, evaluations, per_dim = (
         optional_count(f"budget.{key}", node[key], limits.BUDGET)
@@ -234,10 +234,10 @@ def _check(plan: Plan) -> None:
 
 def _check_contest(official: bool | str, cells: list[Cell], jobs: list[Job]) -> None:
     suites = {"" if own_suite(job.suite) else str(job.suite["name"]) for job in jobs}
-    if isinstance(official, str) and suites != {suite := contests.CONTESTS[official].suite}:
+    if isinstance(official, str) and suites != {suite := rules.CONTESTS[official].suite}:
         raise UserError(f"analysis.official={official} needs suite={suite}")
-    if cells and (len(suites) > 1 or not contests.chosen(official, *suites)):
-        known = ", ".join(dict.fromkeys(own.suite for own in contests.CONTESTS.values()))
+    if cells and (len(suites) > 1 or not rules.chosen(official, *suites)):
+        known = ", ".join(dict.fromkeys(own.suite for own in rules.CONTESTS.values()))
         raise UserError(f"analysis.official needs one of the suites {known}")
     budgets = {(cell.problem.dim, cell.budget.evaluations) for cell in cells}
     if len(budgets) > len(dict(budgets)) or not all(dict(budgets).values()):

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from mkoa import limits
-from pipeline.contests import CONTESTS
+from pipeline.contests.rules import CONTESTS
 from pipeline.errors import UserError, checking
-from pipeline.names import file_name
+from pipeline.model.jobs import Job
+from pipeline.model.presentation import FORMATS, WIDTHS, Figures, Presentation
 from pipeline.planning import addresses
-from pipeline.planning.jobs import Job
-from pipeline.presentation import FORMATS, WIDTHS, Figures, Presentation
+from pipeline.support.shell_text import file_name
 
 _STUDY_WIDE = (
     "name",

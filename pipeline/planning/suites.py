@@ -13,10 +13,11 @@ from mkoa.problems import check_dim, function_name, get_problem, get_suite
 from mkoa.problems.arguments import COLUMNS
 from mkoa.problems.problem import Problem
 from mkoa.problems.suite import Suite
+from pipeline.compat.released_names import FIRST_SUITES
 from pipeline.errors import UserError
-from pipeline.planning.cells import ProblemSpec
-from pipeline.planning.jobs import Node
-from pipeline.planning.scripts import FIRST_SUITES, Opened, Script, Scripts, split_spec
+from pipeline.model.cells import ProblemSpec
+from pipeline.model.jobs import Node
+from pipeline.usercode.scripts import Opened, Script, Scripts, split_spec
 
 
 def _chosen(suite: Suite, functions: Any) -> list[str]:

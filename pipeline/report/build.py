@@ -10,27 +10,19 @@ import pandas as pd
 
 from pipeline.analysis.comparisons import split
 from pipeline.analysis.findings import Findings, analyse
-from pipeline.names import command
-from pipeline.report import (
-    audit,
-    citations,
-    contest,
-    entries,
-    explorer,
-    files,
-    iohprofiler,
-    latex,
-    lettering,
-    narrative,
-    scalability,
-    style,
-)
-from pipeline.report.methods import own_citation
-from pipeline.report.press import Press
+from pipeline.contests import contest_files, contest_tables
+from pipeline.report.figures import scalability, style
+from pipeline.report.figures.figure_writer import Press
+from pipeline.report.figures.fonts import fonts_for
+from pipeline.report.formats import explorer, files, iohprofiler, latex
+from pipeline.report.formats.workbook import write_workbook
 from pipeline.report.results import CURVE_COLUMNS, Results, Setup
 from pipeline.report.section import Section, section_of
-from pipeline.report.table import Table, Verdict
-from pipeline.report.workbook import write_workbook
+from pipeline.report.tables import audit
+from pipeline.report.tables.table import Table, Verdict
+from pipeline.report.text import citations, narrative
+from pipeline.report.text.methods import own_citation
+from pipeline.support.shell_text import command
 
 Names = Mapping[str, str]  # The name behind each label.
 # The ranking's columns that the terminal shows, and its headings for them.
@@ -117,8 +109,8 @@ def _verdicts(
 ) -> Iterator[Verdict]:
     yield from audit.audits(findings)
     if results.contest:
-        yield from contest.verdicts(findings, shown, results.contest)
-        entries.write(folder / "official", results, results.contest)
+        yield from contest_tables.verdicts(findings, shown, results.contest)
+        contest_files.write(folder / "official", results, results.contest)
     if results.iohprofiler:
         iohprofiler.write(folder / "iohprofiler", results)
         if (results.runs.source != "").any():
@@ -165,7 +157,7 @@ def _write_all_but_page(
 def build_report(folder: Path, results: Results) -> str:
     """Write everything but `runs.csv` and the manifest, and return what the terminal shows."""
     labels = results.labels()
-    fonts = lettering.fonts_for([*labels.values(), *results.runs.function.unique()])
+    fonts = fonts_for([*labels.values(), *results.runs.function.unique()])
     with Press(fonts) as press:
         page = _write_all_but_page(folder, results, results.labelled(), press)
     files.write_page(folder, **page)

@@ -99,7 +99,7 @@ def withdraw(folder: Path, keep_in: Path) -> list[str]:
     edited = user_files.in_the_way(folder, old.names(), ours)
     inside = folder.relative_to(keep_in).as_posix()
     notes = list(user_files.set_aside(keep_in, [f"{inside}/{name}" for name in edited]))
-    _remove(folder, [*ours, contents.NAME, _LOCK, ".lock"])  # The last is release 2b3f6f3's.
+    _remove(folder, [*ours, contents.NAME, _LOCK, ".lock"])  # The last is release 0.2's.
     with suppress(OSError):
         folder.rmdir()
     return notes

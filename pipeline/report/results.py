@@ -10,10 +10,11 @@ import pandas as pd
 from mkoa.run import Budget, Handling
 from pipeline.analysis.ablation import Switches
 from pipeline.analysis.anytime import Condensed, Curve
-from pipeline.analysis.comparisons import LOST, Comparison, SuiteFacts
+from pipeline.analysis.comparisons import Comparison, SuiteFacts
 from pipeline.analysis.sweeps import Sweep
-from pipeline.contests import Contest, Timing
-from pipeline.presentation import Presentation, label_of, shown_names
+from pipeline.contests.rules import Contest, Timing
+from pipeline.model.presentation import Presentation, label_of, shown_names
+from pipeline.model.records import LOST
 
 CURVE_COLUMNS: dict[str, type] = {
     "suite": str,

@@ -12,22 +12,15 @@ import pandas as pd
 from pipeline.analysis import anytime, summaries
 from pipeline.analysis.comparisons import Comparison, on_shared_functions
 from pipeline.analysis.findings import Findings
-from pipeline.presentation import chosen_functions
-from pipeline.report import (
-    across,
-    explorer,
-    figures,
-    files,
-    methods,
-    narrative,
-    sensitivity,
-    style,
-    tables,
-)
-from pipeline.report.panels import Panels
-from pipeline.report.press import Press, Print
+from pipeline.model.presentation import chosen_functions
+from pipeline.report.figures import overview, sensitivity, style
+from pipeline.report.figures.figure_writer import Press, Print
+from pipeline.report.figures.panels import Panels
+from pipeline.report.formats import explorer, files
 from pipeline.report.results import Results, Setup
-from pipeline.report.table import Table
+from pipeline.report.tables import across, standard
+from pipeline.report.tables.table import Table
+from pipeline.report.text import methods, narrative
 
 _EXPLORED = ("summary", "errors", "details")
 
@@ -105,7 +98,7 @@ def section_of(
 ) -> Section:
     """Its figures go to `folder / part`, each as soon as it can be drawn."""
     own, setups = found.comparison, results.setups_of(found.comparison)
-    pictures = press.add(folder / part, figures.of_comparison(found, looks))
+    pictures = press.add(folder / part, overview.of_comparison(found, looks))
     pictures += press.add(folder / part, sensitivity.pictures(found))
     by_setup = _courses(own, results)
     courses = {(setup.function, setup.algorithm): course for setup, course in by_setup.items()}
@@ -113,16 +106,16 @@ def section_of(
     timed = [setup for setup, course in by_setup.items() if course.pairs or setup in setups]
     horizon = _horizon(found, [setup for setup in timed if setup.function in functions])
     ecdf, panels = anytime.ecdf(courses, functions, horizon), Panels(found, courses, looks)
-    shares = [figures.ecdf(ecdf, looks)] if ecdf.functions else []
+    shares = [overview.ecdf(ecdf, looks)] if ecdf.functions else []
     pictures += press.add(folder / part, chain(shares, panels.overview()))
     _print_for_paper(panels, own.title, results, press, folder / "paper" / part)
     shown = [
-        tables.ranking(found, ecdf),
-        *([tables.success(found)] if len(found.successes) else []),
-        *([tables.ablation(found)] if len(found.effects) else []),
+        standard.ranking(found, ecdf),
+        *([standard.success(found)] if len(found.successes) else []),
+        *([standard.ablation(found)] if len(found.effects) else []),
         *([sensitivity.table(found)] if found.sensitivities else []),
         *across.of_comparison(found, results.code, results.machine),
-        *tables.of_functions(found),
+        *standard.of_functions(found),
     ]
     views = explorer.view_keys(found)
     return Section(

@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterator
 from pathlib import Path, PurePosixPath
 
 from pipeline.errors import UserError
-from pipeline.names import override
 from pipeline.report import contents
+from pipeline.support.shell_text import override
 
 OWN_REFERENCES = "own_references.bib"
 KEPT = "kept"  # The folder for users' files that were in the way.

@@ -11,40 +11,13 @@ import pandas as pd
 
 from mkoa.core.fingerprint import digest
 from pipeline.analysis.anytime import Curve
-from pipeline.analysis.comparisons import LOST
 from pipeline.errors import UserError
-from pipeline.planning.cells import Cell, runs_of
+from pipeline.model.cells import Cell, runs_of
+from pipeline.model.columns import COLUMNS, FURTHER
+from pipeline.model.records import LOST
 from pipeline.storage import store
-from pipeline.storage.lines import Record
+from pipeline.storage.record_format import Record
 
-# Each column, with what it holds where nothing is known.
-COLUMNS: dict[str, Any] = {
-    "suite": "",
-    "function": "",
-    "dim": 0,
-    "algorithm": "",
-    "run": 0,
-    "seed": "",
-    "best": math.nan,
-    "error": math.nan,
-    "evaluations": math.nan,
-    "feasible": False,
-    "seconds": math.nan,
-    "violation": math.nan,
-    "iterations": math.nan,
-    "status": "ok",
-    "cause": "",
-    "budget": "",
-    "reached_target": False,
-    "maximize": False,
-    "source": "",
-    "parameters": "",
-    "identity": "",
-    "digest": "",
-    "x": "",
-}
-# What else is known of a run. runs.csv has the first, but only if some run had a target.
-FURTHER: dict[str, Any] = {"target_error": math.nan, "revision": ""}
 _TRUTHS = {"true": True, "false": False}
 
 

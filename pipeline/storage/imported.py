@@ -9,15 +9,17 @@ import numpy as np
 import pandas as pd
 
 from pipeline.analysis.anytime import Condensed, Curve
+from pipeline.compat import migration
 from pipeline.errors import UserError
-from pipeline.planning.cells import Cell, runs_of
-from pipeline.storage import frames, manifest, migration, store
-from pipeline.storage.stored import recorded_places
+from pipeline.model.cells import Cell, runs_of
+from pipeline.model.columns import COLUMNS, FURTHER
+from pipeline.storage import frames, manifest, store
+from pipeline.storage.lookup import recorded_places
 
 PUBLISHED, CURVES = "published.csv", "imported_curves.npz"
 # A paper's figures take one row. `best` and `error` are its mean.
 _STATED = {"published": 0} | dict.fromkeys(("std", "least", "most", "median", "rounding"), math.nan)
-_EMPTY = frames.COLUMNS | frames.FURTHER | _STATED
+_EMPTY = COLUMNS | FURTHER | _STATED
 _KINDS = {name: type(empty) for name, empty in _EMPTY.items()}
 ALL_COLUMNS = [*_KINDS, "curve"]
 _CELL = ["suite", "function", "dim", "algorithm", "budget"]
@@ -37,7 +39,7 @@ def completed(rows: pd.DataFrame) -> pd.DataFrame:
 def write(folder: Path, runs: pd.DataFrame) -> None:
     stated = runs.published > 0
     if stated.any():
-        figures = runs.loc[stated, [*frames.COLUMNS, *_STATED]]
+        figures = runs.loc[stated, [*COLUMNS, *_STATED]]
         (folder / PUBLISHED).write_bytes(frames.as_csv(figures).encode())
     own = runs.curve[~stated]
     if curves := {row: curve for row, curve in enumerate(own) if isinstance(curve, Curve)}:
@@ -129,4 +131,4 @@ def further_columns(folder: Path, runs: pd.DataFrame) -> pd.DataFrame:
         cells = manifest.read(folder).cells or []
     known = frames.as_frame([frames.described(cell) for cell in cells]).set_index(_CELL)
     rows = pd.MultiIndex.from_frame(runs.reindex(columns=_CELL))
-    return known[list(frames.FURTHER)].reindex(rows).set_axis(runs.index)
+    return known[list(FURTHER)].reindex(rows).set_axis(runs.index)

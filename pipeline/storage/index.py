@@ -14,7 +14,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from pipeline.storage import lines
+from pipeline.storage import record_format
 
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS files (id INTEGER PRIMARY KEY, name TEXT, stamp TEXT, damaged INT);
@@ -48,8 +48,8 @@ def _add_file(index: sqlite3.Connection, file: Path, stamp: str) -> None:
     found, damaged, offset = [], 0, 0
     with file.open("rb", buffering=2**20) as stream:
         for line in stream:
-            if lines.is_whole(line):
-                found.append((_short(lines.key_of(line)), offset))
+            if record_format.is_whole(line):
+                found.append((_short(record_format.key_of(line)), offset))
             else:
                 damaged += 1
             offset += len(line)

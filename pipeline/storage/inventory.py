@@ -9,19 +9,18 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from mkoa.catalogue import get_algorithm
 from mkoa.core.fingerprint import digest
 from mkoa.problems import get_suite
 from mkoa.run import Budget
+from pipeline.compat.old_records import was_built_in
+from pipeline.compat.released_names import FIRST_SUITES
 from pipeline.errors import UserError
-from pipeline.planning.cells import AlgorithmSpec, Code, ProblemSpec, code_of
-from pipeline.planning.scripts import FIRST_SUITES
-from pipeline.storage import lines
-from pipeline.storage.lines import Record
+from pipeline.model.cells import AlgorithmSpec, Code, ProblemSpec, code_of
+from pipeline.storage import record_format
+from pipeline.storage.record_format import Record
 from pipeline.storage.store import Store
 
 STATES = CURRENT, OUTDATED, OWN, FAILED, DAMAGED = "current", "outdated", "own", "failed", "damaged"
-_LATER_ALGORITHMS = ("lsrtde", "pso", "sca")
 # What comes before this in a line is common to the runs of a cell.
 _OWN_PART = re.compile(rb', "run": \d+, "seed": \d+, "seconds": ')
 
@@ -46,12 +45,7 @@ def _present_code(method: str, suite: str, function: str, dim: int, kind: str) -
 
 
 def _is_built_in(record: Record) -> bool:
-    """Release f3ebc75 did not say so, and a user's function can have a built-in's name."""
-    method = record["method"]
-    if record["suite"] not in FIRST_SUITES or method.lower() in _LATER_ALGORITHMS:
-        return False
-    known = record["parameters"].keys() == set(get_algorithm(method).accepted())
-    return known or method.startswith("mealpy:")
+    return record["suite"] in FIRST_SUITES and was_built_in(record["method"], record["parameters"])
 
 
 @lru_cache(maxsize=4096)
@@ -70,11 +64,11 @@ def _group(head: bytes) -> Group:
 
 
 def group_of(line: bytes) -> Group:
-    if not lines.is_whole(line):
+    if not record_format.is_whole(line):
         return Group("", "", "", DAMAGED)
     body = line.split(b" ", 3)[3]
     group = _group(_OWN_PART.split(body, maxsplit=1)[0])
-    return group if lines.is_ok(line) else group._replace(state=FAILED)
+    return group if record_format.is_ok(line) else group._replace(state=FAILED)
 
 
 def _matches(group: Group, choice: Mapping[str, list[str]]) -> bool:

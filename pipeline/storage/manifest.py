@@ -8,31 +8,24 @@ from pathlib import Path
 from typing import Any
 
 from mkoa.run import Budget, Handling
-from pipeline import environment
-from pipeline.contests import Timing
+from pipeline.compat.old_records import update_manifest
+from pipeline.contests.rules import Timing
 from pipeline.errors import UserError, redact
-from pipeline.planning.cells import AlgorithmSpec, Cell, Code, ProblemSpec
-from pipeline.planning.jobs import Job
+from pipeline.model.cells import AlgorithmSpec, Cell, Code, ProblemSpec
+from pipeline.model.jobs import Job
 from pipeline.planning.overrides import values
 from pipeline.planning.plan import Plan, make_plan
 from pipeline.storage import store
+from pipeline.support import environment
 
 NAME = "manifest.json"
-WHERE_AND_HOW = (
-    "name",
-    "output",
-    "store",
-    "run_folders",
-    "ray.*",
-    "mlflow.*",
-)  # Keys that change no result.
-# Keys that an earlier release lacks.
-_LATER_ANALYSIS = {"target": "mean", "iohprofiler": False, "order": []}
+# Keys that change no result.
+WHERE_AND_HOW = ("name", "output", "store", "run_folders", "ray.*", "mlflow.*")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
-    """Fields that release f3ebc75 did not write have defaults."""
+    """Fields that release 0.1 did not write have defaults."""
 
     written: str
     name: str = ""
@@ -143,14 +136,13 @@ def read(path: Path) -> Manifest:
     file = path / NAME if path.is_dir() else path
     try:
         plain = json.loads(file.read_text("utf-8-sig"))
-        for job in plain["jobs"]:
-            job["analysis"] = _LATER_ANALYSIS | job["analysis"]
+        update_manifest(plain)
         plain["jobs"] = [Job(**job) for job in plain["jobs"]]
         plain["timings"] = [Timing(**timing) for timing in plain.get("timings", ())]
         if "cells" in plain:
             plain["cells"] = [_cell(cell) for cell in plain["cells"]]
         return Manifest(**plain)
-    except (OSError, ValueError, KeyError, TypeError):
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         raise UserError(
             f"{file} is no readable manifest; give the output folder of a study"
         ) from None

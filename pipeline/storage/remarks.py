@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from pipeline.planning.cells import Cell, runs_of
+from pipeline.model.cells import Cell, runs_of
 from pipeline.storage import store
-from pipeline.storage.lines import Record
+from pipeline.storage.record_format import Record
 
 _OFFER = "With run_folders=true, each run gets a folder of its own"
 

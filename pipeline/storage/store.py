@@ -17,9 +17,9 @@ from typing import BinaryIO, NamedTuple
 from filelock import FileLock, Timeout
 
 from pipeline.errors import UserError
-from pipeline.storage import lines, pruning
+from pipeline.storage import pruning, record_format
 from pipeline.storage.index import Index
-from pipeline.storage.lines import Record
+from pipeline.storage.record_format import Record
 
 VERSION = 1
 
@@ -36,9 +36,9 @@ def read(place: Place) -> Record:
     with open(place.file, "rb") as file:
         file.seek(place.offset)
         line = file.readline()
-    if not lines.is_whole(line):
+    if not record_format.is_whole(line):
         raise UserError(f"{place.file} changed while in use; repeat the command")
-    return lines.decode(line)
+    return record_format.decode(line)
 
 
 class Store:
@@ -64,10 +64,10 @@ class Store:
             with (self._runs / name).open("rb") as file:
                 for _, offset in group:
                     file.seek(offset)
-                    if not lines.is_whole(line := file.readline()):
+                    if not record_format.is_whole(line := file.readline()):
                         self.damaged += 1
-                    elif (key := lines.key_of(line)) in keys:
-                        places[key].append(Place(str(file.name), offset, lines.is_ok(line)))
+                    elif (key := record_format.key_of(line)) in keys:
+                        places[key].append(Place(str(file.name), offset, record_format.is_ok(line)))
         return dict(places)
 
     def every_line(self) -> Iterator[bytes]:
@@ -86,7 +86,10 @@ class Store:
         self._file.flush()
         if time.monotonic() - self._synced > 1:
             self.sync()
-        return [Place(file, at, lines.is_ok(line)) for line, at in zip(new, offsets, strict=False)]
+        return [
+            Place(file, at, record_format.is_ok(line))
+            for line, at in zip(new, offsets, strict=False)
+        ]
 
     def sync(self) -> None:
         if self._file is not None:

@@ -13,7 +13,7 @@ from typing import Any
 
 import sqlalchemy as sql
 
-from pipeline.tracking.entries import Entry
+from pipeline.tracking.logged_run import Entry
 
 DIALECTS = {"sqlite", "postgresql"}
 _METRIC = "key value timestamp step is_nan run_uuid"

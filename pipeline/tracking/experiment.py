@@ -4,7 +4,6 @@ Each run carries its store key as a tag. One that is not FINISHED is completed i
 timestamps come from the store, MLflow drops any points that it already has.
 """
 
-import csv
 import os
 import shutil
 import tempfile
@@ -29,11 +28,12 @@ from mlflow.exceptions import MlflowException
 from mlflow.utils.uri import append_to_uri_path
 
 from mkoa.core.fingerprint import digest
-from pipeline.presentation import COLOURS
+from pipeline.compat.old_records import have_same_runs
+from pipeline.model.presentation import COLOURS
 from pipeline.storage import store
-from pipeline.storage.lines import Record
-from pipeline.tracking import bulk, database, entries, schema, views
-from pipeline.tracking.entries import KEY, Entry, Series
+from pipeline.storage.record_format import Record
+from pipeline.tracking import bulk, database, logged_run, schema, views
+from pipeline.tracking.logged_run import KEY, Entry, Series
 from pipeline.tracking.messages import Offer, RunOffer, Start, SummaryOffer
 
 EDITION = "mkoa.edition"
@@ -60,13 +60,6 @@ def _without_credentials(uri: str) -> str:
     os.environ["MLFLOW_TRACKING_USERNAME"] = unquote(parts.username or "")
     os.environ["MLFLOW_TRACKING_PASSWORD"] = unquote(parts.password)
     return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
-
-
-def _results(table: Path) -> list[tuple[str, ...]]:
-    csv.field_size_limit(2**31 - 1)
-    with table.open(encoding="utf-8", newline="") as file:
-        names = "algorithm", "identity", "seed", "digest", "best"
-        return sorted(tuple(row[name] for name in names) for row in csv.DictReader(file))
 
 
 def _engine(client: mlflow.MlflowClient) -> Any:
@@ -238,18 +231,18 @@ class Experiment:
         record, earlier = store.read(offer.place), self._known.get(offer.failed_key)
         if offer.key not in self._known and earlier and earlier.status == "FAILED":
             self._known[offer.key] = self._known.pop(offer.failed_key)
-        entry = entries.of_run(record, offer, self._name(record, offer), self._points)
+        entry = logged_run.of_run(record, offer, self._name(record, offer), self._points)
         if known := self._known.get(offer.key):
             return entry._replace(tags={"cause": ""} | entry.tags), known.id
         return entry, None
 
     def _adopt_summary(self, offer: SummaryOffer) -> None:
-        """Release f3ebc75 keyed a summary by its own source, so that is known by its runs."""
+        """Take over the summary that release 0.1 logged of the same runs."""
         for known in list(self._known.values()):
             if known.edition is None and known.command == offer.command[:7000]:
                 with tempfile.TemporaryDirectory() as folder, suppress(MlflowException, OSError):
                     theirs = self._client.download_artifacts(known.id, "runs.csv", folder)
-                    if _results(Path(theirs)) == _results(Path(offer.folder, "runs.csv")):
+                    if have_same_runs(Path(theirs), Path(offer.folder, "runs.csv")):
                         self._known[offer.key] = known
 
     def _log_summary(self, offer: SummaryOffer) -> None:

@@ -10,7 +10,7 @@ import sqlalchemy as sql
 from alembic.script import ScriptDirectory
 
 from pipeline.errors import redact
-from pipeline.names import for_shell
+from pipeline.support.shell_text import for_shell
 
 _DIALECTS = ("sqlite", "postgresql", "mysql", "mssql")
 _ELSEWHERE = (

@@ -6,7 +6,7 @@ import threading
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from pipeline.child import Parent
+from pipeline.support.child import Parent
 from pipeline.tracking.messages import Logged, Offer, Opened, Start, SummaryOffer, Trouble
 
 if TYPE_CHECKING:

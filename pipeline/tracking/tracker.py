@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from urllib.parse import urlsplit
 
 from mkoa.core.fingerprint import digest
-from pipeline.child import Child, Ended
 from pipeline.errors import redact
-from pipeline.planning.cells import RunSpec
+from pipeline.model.cells import RunSpec
 from pipeline.planning.settings import Settings
 from pipeline.storage.store import Place
+from pipeline.support.child import Child, Ended
 from pipeline.tracking.messages import (
     ALL_RUNS,
     Logged,

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pipeline.names import view_key
-from pipeline.tracking.entries import Series
+from pipeline.support.shell_text import view_key
+from pipeline.tracking.logged_run import Series
 from pipeline.tracking.messages import ALL_RUNS, runs_page
 
 REPORT = "mkoa.report"

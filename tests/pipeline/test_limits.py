@@ -10,7 +10,7 @@ from layouts import imported, save
 
 from mkoa import limits
 from pipeline.errors import UserError
-from pipeline.outside import parts
+from pipeline.outside import dispatch
 
 FILES = {
     "wide.py": "import mkoa\np = mkoa.Problem(lambda x: x[0], [(0, 1)] * 100000)\n",
@@ -63,7 +63,7 @@ def test_runs_are_counted_exactly_from_the_ends_of_a_file(here, monkeypatch, end
     save(here.path / f"most.{ending}", {"Raw": [["function", "a", "b"], *rows[1:]]})
     assert len(imported(f"most.{ending}")[0]) == 3000
     save(here.path / f"more.{ending}", {"Raw": [["function", "a", "b"], *rows]})
-    monkeypatch.setattr(parts, "read_table", None)  # The whole table is never read.
+    monkeypatch.setattr(dispatch, "read_table", None)  # The whole table is never read.
     with pytest.raises(UserError, match="over 3,000 runs"):
         imported(f"more.{ending}")
 

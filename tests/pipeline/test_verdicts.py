@@ -63,7 +63,7 @@ def test_a_run_that_was_stopped_does_not_lose_to_one_that_went_on(here):
 
 
 def test_a_contest_keeps_its_own_rule(monkeypatch):
-    monkeypatch.setattr("pipeline.complexity.timings", lambda *_: [])
+    monkeypatch.setattr("pipeline.contests.timing.timings", lambda *_: [])
     rules = "experiment=cec2017_official", "suite.dim=10", "suite.functions=[F1]", "seed.runs=5"
     tables = study(*rules, "algorithm=jso,shade").tables
     assert tables["success"].successes.tolist() == [5, 5]
@@ -152,7 +152,7 @@ def test_only_the_very_same_algorithm_is_pooled_across_functions(here):
 
 
 def test_a_score_names_the_runs_that_it_leaves_out(monkeypatch, capsys):
-    monkeypatch.setattr("pipeline.complexity.timings", lambda *_: [])
+    monkeypatch.setattr("pipeline.contests.timing.timings", lambda *_: [])
     np.savetxt("Heron_F1_D30.txt", np.linspace(9e11, 8e11, 1001)[:, None] + [0, 1e9])
     rules = "experiment=cec2024_official", "suite.functions=[F1]", "algorithm=de"
     own = study(*rules, "compare_with=[Heron_F1_D30.txt]")

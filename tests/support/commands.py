@@ -15,14 +15,14 @@ import psutil
 import pytest
 
 import pipeline
-from pipeline.child import Child
 from pipeline.execution.batches import Batch
 from pipeline.execution.worker import serve
 from pipeline.planning import configs
 from pipeline.planning.plan import make_plan
-from pipeline.storage import lines
+from pipeline.storage import record_format
+from pipeline.storage.lookup import StoredRuns
 from pipeline.storage.store import Store, read
-from pipeline.storage.stored import StoredRuns
+from pipeline.support.child import Child
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
@@ -93,7 +93,7 @@ class Folder:
 
     def records(self, store="results/store"):
         found = Store(self.path / store).every_line()
-        return [lines.decode(line) for line in found if lines.is_whole(line)]
+        return [record_format.decode(line) for line in found if record_format.is_whole(line)]
 
     def write(self, files):
         for name, text in files.items():
@@ -123,7 +123,7 @@ def compute_here(*overrides, may_fail=False):
         for run in (new := stored.missing()):
             batch = pickle.dumps(Batch(run.cell, [run.number]))
             (outcome,) = pickle.loads(serve("here", batch, None))
-            assert may_fail or not outcome.fault, lines.decode(outcome.line)["traceback"]
+            assert may_fail or not outcome.fault, record_format.decode(outcome.line)["traceback"]
             stored.add((run, outcome.line, outcome.variant))
         return [read(stored.places[key]) for key in stored.runs], len(new)
 
@@ -139,7 +139,9 @@ def study(*overrides):
 def figures_skipped():
     """Saving them takes most of a small report's time, and other tests look at them."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pipeline.report.press.Child", lambda _: Child("no_such_module"))
+        patch.setattr(
+            "pipeline.report.figures.figure_writer.Child", lambda _: Child("no_such_module")
+        )
         patch.setattr("matplotlib.figure.Figure.savefig", lambda _, file, **__: file.touch())
         yield
 

@@ -6,7 +6,7 @@ from mkoa.builtin import KEPLER_VARIANTS
 from mkoa.catalogue import get_algorithm
 from pipeline.analysis.comparisons import split
 from pipeline.analysis.findings import analyse
-from pipeline.background import kepler_switches, suite_facts
+from pipeline.report.suite_facts import kepler_switches, suite_facts
 from pipeline.storage.frames import as_frame
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 from pipeline.analysis import ablation, across, behaviour, pairwise, sweeps
 from pipeline.analysis.comparisons import split
 from pipeline.analysis.findings import analyse
-from pipeline.background import all_switches, suite_facts
+from pipeline.report.suite_facts import all_switches, suite_facts
 
 # Darwin's differences in the height of plants: R- = 24 and p = 0.0413, as in R's wilcox.test.
 DARWIN = [6, 8, 14, 16, 23, 24, 28, 29, 41, -48, 49, 56, 60, -67, 75]

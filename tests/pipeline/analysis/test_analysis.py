@@ -9,11 +9,11 @@ from samples import found, frame, kepler, row
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from pipeline.analysis import anytime, exact, pairwise, protocols, published, summaries
+from pipeline.analysis import anytime, centre_bias, exact, pairwise, published, summaries
 from pipeline.analysis.comparisons import split
 from pipeline.paper import verdicts
-from pipeline.report import narrative
-from pipeline.storage.lines import CURVE
+from pipeline.report.text import narrative
+from pipeline.storage.record_format import CURVE
 
 
 def duel(a, b, **shared):
@@ -59,7 +59,7 @@ def test_rounding_is_tied_and_small_errors_are_not():
 
     noise = duel(runs(100.0, 2200), runs(100.00000000000045, 2200))
     assert (noise.tests.p[0], noise.cells["rank"].tolist()) == (1, [1.5, 1.5])
-    assert protocols.cec2017_score({10: noise.cells}).sr.nunique() == 1
+    assert centre_bias.cec2017_score({10: noise.cells}).sr.nunique() == 1
     for a, b, optimum in ((1e-90, 1e-30, 0), (0, 1e-300, 0), (100, 100 + 1e-9, 2200)):
         real = duel(runs(a, optimum), runs(b, optimum))
         assert (real.tests.verdict[0], real.cells["rank"].tolist()) == ("better", [1, 2])
@@ -236,11 +236,11 @@ def test_ecdf_by_hand():
 def test_the_official_score_by_hand():
     cells = {10: duel([1], [4]).cells, 30: duel([3], [2]).cells}
     # SE is 0.7 and 0.8; SR is 0.5 and 0.4.
-    assert protocols.cec2017_score(cells).score.to_dict() == pytest.approx({"a": 90, "b": 93.75})
+    assert centre_bias.cec2017_score(cells).score.to_dict() == pytest.approx({"a": 90, "b": 93.75})
 
 
 def test_the_audit_floors_errors():
-    audit = protocols.centre_bias(duel([0], [0]).cells, duel([1e-6], [1e-9]).cells)
+    audit = centre_bias.centre_bias(duel([0], [0]).cells, duel([1e-6], [1e-9]).cells)
     assert audit.ratio.tolist() == pytest.approx([100, 1]) and audit.biased.tolist() == [
         True,
         False,
@@ -270,7 +270,7 @@ def test_verdicts_allow_for_rounding_and_spread():
 
 def test_the_official_score_when_an_algorithm_solves_everything():
     cells = found({("F1", "b"): [3.0], ("F1", "failed"): [None], ("F1", "a"): [0.0]}).cells
-    score = protocols.cec2017_score({100: cells, 50: cells})
+    score = centre_bias.cec2017_score({100: cells, 50: cells})
     assert list(score.index) == ["a", "b", "failed"] and score.score[:2].tolist() == [100, 25]
     assert score.se.b == pytest.approx(2.1) and math.isnan(score.score.failed)
 

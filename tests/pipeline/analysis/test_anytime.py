@@ -8,7 +8,7 @@ import pytest
 
 from pipeline.analysis import anytime
 from pipeline.analysis.anytime import Condensed, Curve
-from pipeline.storage.lines import CURVE
+from pipeline.storage.record_format import CURVE
 
 
 def curve(*improvements, evaluations=9, iterations=0, exact=True):

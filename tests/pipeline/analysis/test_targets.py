@@ -5,7 +5,7 @@ import math
 import pytest
 from samples import found, frame
 
-from pipeline.analysis import protocols
+from pipeline.analysis import centre_bias
 from pipeline.analysis.comparisons import SuiteFacts, split
 from pipeline.analysis.findings import analyse
 
@@ -91,4 +91,4 @@ def test_a_contest_ties_the_runs_that_it_counts_as_solved(in_contest, floor, ran
 
 def test_the_audit_does_not_judge_overshoot():
     centred, moved = (found({("F1", "a"): runs((error, 9))}).cells for error in (1e-6, 0.9))
-    assert protocols.centre_bias(centred, moved).ratio.a == 1
+    assert centre_bias.centre_bias(centred, moved).ratio.a == 1

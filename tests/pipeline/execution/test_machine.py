@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from pipeline import names
 from pipeline.execution import cluster
 from pipeline.execution.cores import usable_cores
+from pipeline.support import shell_text
 
 V1, V2 = "sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs", "sys/fs/cgroup"
 
@@ -67,7 +67,7 @@ def test_on_windows_commands_are_printed_for_powershell(monkeypatch):
     monkeypatch.setattr("sys.platform", "win32")
     arguments = "algorithm=gwo,de", r"output=C:\a", "name=it's $x", "-m"
     expected = r"python -m pipeline 'algorithm=gwo,de' output=C:\a 'name=it''s $x' -m"
-    assert names.command(arguments) == expected
+    assert shell_text.command(arguments) == expected
 
 
 def test_the_mkoa_command_is_python_m_pipeline(folder):

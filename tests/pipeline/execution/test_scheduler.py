@@ -4,9 +4,9 @@ import pytest
 from commands import planned
 
 from pipeline.execution.batches import Outcome
+from pipeline.execution.file_shipping import Supply
 from pipeline.execution.scheduler import Scheduler
-from pipeline.execution.supply import Supply
-from pipeline.planning.cells import runs_of
+from pipeline.model.cells import runs_of
 
 
 @pytest.mark.parametrize(("cores", "size"), [(2, 4), (32, 4), (256, 32)])

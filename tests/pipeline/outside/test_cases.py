@@ -10,7 +10,7 @@ from layouts import imported, save
 
 from mkoa import limits
 from pipeline.errors import UserError
-from pipeline.names import quoted
+from pipeline.support.shell_text import quoted
 
 BOTH, FOUR, USUAL = "Heron Otter", "F1 F4 F7 F30", ("cec2017", 30)
 

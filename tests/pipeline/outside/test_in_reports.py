@@ -79,7 +79,7 @@ def test_the_curves_of_our_own_studies_are_merged(here):
     ],
 )
 def test_contest_files_score_as_the_runs_that_they_came_from(year, keys, monkeypatch):
-    monkeypatch.setattr("pipeline.complexity.timings", lambda *_: [])
+    monkeypatch.setattr("pipeline.contests.timing.timings", lambda *_: [])
     rules = f"experiment=cec{year}_official", "suite.functions=[F1,F5]", *keys
     ours = study(*rules, "algorithm=jso,de")
     theirs = merged(*rules, f"compare_with=['{ours.folder}/official']")

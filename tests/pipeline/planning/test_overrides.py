@@ -16,12 +16,12 @@ from hypothesis import strategies as st
 
 from pipeline.cli import main
 from pipeline.errors import UserError
-from pipeline.names import override
+from pipeline.model.jobs import keys_of
 from pipeline.outside.hints import read_hints
 from pipeline.planning import configs
-from pipeline.planning.idle import idle_overrides
-from pipeline.planning.jobs import keys_of
 from pipeline.planning.overrides import values
+from pipeline.planning.unused_overrides import idle_overrides
+from pipeline.support.shell_text import override
 
 pytestmark = pytest.mark.usefixtures("here")
 OWN = {

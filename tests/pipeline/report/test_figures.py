@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from pipeline.cli import main
-from pipeline.report import lettering, scales
+from pipeline.report.figures import fonts, scales
 
 pytestmark = pytest.mark.usefixtures("here")
 SMALL = "suite.dim=10", "suite.functions=[F1,F5]", "budget.evaluations=200"
@@ -85,7 +85,7 @@ def test_chinese_names_are_drawn_or_a_font_is_named(monkeypatch, capsys):
         without.setattr(font_manager, "findSystemFonts", list)
         file = study(*arguments).folder / "figures/paper/boxplots_F1.svg"
     assert "Noto Sans CJK" in capsys.readouterr().out
-    family = lettering.fonts_for(["算法"]).families[1].replace(" ", "")
+    family = fonts.fonts_for(["算法"]).families[1].replace(" ", "")
     assert family not in file.read_text()
     study(*arguments)
     assert family in file.read_text() and "font" not in capsys.readouterr().out

@@ -10,8 +10,8 @@ import pipeline
 from mkoa import method_names
 from mkoa.problems import SUITES
 from pipeline.cli import main
-from pipeline.presentation import Presentation, shown_names
-from pipeline.report import citations
+from pipeline.model.presentation import Presentation, shown_names
+from pipeline.report.text import citations
 
 pytestmark = pytest.mark.usefixtures("here", "no_figures")
 SMALL = "suite.dim=10", "suite.functions=[F1,F5]", "budget.evaluations=200"

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from commands import Folder, missing
 
-from pipeline.report.style import styles
+from pipeline.report.figures.style import styles
 
 AWKWARD = ["a_b & <c>", "=1+1", "<img src=x onerror=alert(1)>", "[é] 50% $x$ {\\input} #|~^ μ 算"]
 NAMES = [*AWKWARD, *(f"method {n}" for n in range(11))]

@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 
 from mkoa import get_problem
 from pipeline.errors import UserError
-from pipeline.storage import index, lines, pruning, store
+from pipeline.storage import index, pruning, record_format, store
 from pipeline.storage.store import Store
 
 FORMAT_1 = DATA / "store-v1"
@@ -29,7 +29,9 @@ A, B, C = (letter * 32 for letter in "abc")
 
 
 def line(key, best=1.0):
-    return lines.encode(key, {"status": "ok", "best": best, "curve": np.empty(0, lines.CURVE)})
+    return record_format.encode(
+        key, {"status": "ok", "best": best, "curve": np.empty(0, record_format.CURVE)}
+    )
 
 
 def bests(folder):
@@ -132,8 +134,10 @@ def test_no_changed_byte_of_the_index_hides_a_run(tmp_path):
 def test_a_study_reads_no_unrelated_run(tmp_path, monkeypatch):
     with Store(tmp_path) as opened:
         opened.add(line(A), line(B))
-    checked, is_whole = [], lines.is_whole
-    monkeypatch.setattr(lines, "is_whole", lambda text: checked.append(text) or is_whole(text))
+    checked, is_whole = [], record_format.is_whole
+    monkeypatch.setattr(
+        record_format, "is_whole", lambda text: checked.append(text) or is_whole(text)
+    )
     assert set(Store(tmp_path).find({A, C})) == {A} and checked == [line(A)]
     with Store(tmp_path) as opened:
         opened.add(line(C))
@@ -156,7 +160,7 @@ def test_a_store_in_use_is_not_pruned(tmp_path):
         opened.add(line(B))
         with pytest.raises(UserError, match="a study is using"):
             Store(tmp_path).prune(lambda text: True)
-    Store(tmp_path).prune(lambda text: lines.key_of(text) == A)
+    Store(tmp_path).prune(lambda text: record_format.key_of(text) == A)
     assert bests(tmp_path) == {B: [1]}
 
 
@@ -165,7 +169,7 @@ def test_pruning_leaves_no_empty_file_and_touches_no_other(tmp_path):
     for name, text in {"a": line(A), "b": line(B), "c": line(C) + line(A) + line(B)}.items():
         (tmp_path / f"v1/{name}.runs").write_bytes(text)
     untouched = (tmp_path / "v1/b.runs").stat().st_ino
-    Store(tmp_path).prune(lambda text: lines.key_of(text) == A)
+    Store(tmp_path).prune(lambda text: record_format.key_of(text) == A)
     left = {file.name: file.read_bytes() for file in (tmp_path / "v1").iterdir()}
     assert left == {"b.runs": line(B), "c.runs": line(C) + line(B)}
     assert (tmp_path / "v1/b.runs").stat().st_ino == untouched
@@ -210,7 +214,7 @@ def test_pruning_falls_back_only_for_lack_of_space(tmp_path, monkeypatch):
             raise OSError(number, "no copy")
 
         monkeypatch.setattr(pruning, "_by_a_copy", copy)
-        Store(tmp_path).prune(lambda text: lines.key_of(text) == A)
+        Store(tmp_path).prune(lambda text: record_format.key_of(text) == A)
 
     with Store(tmp_path) as opened:
         opened.add(line(A), line(B))
@@ -223,12 +227,16 @@ def test_pruning_falls_back_only_for_lack_of_space(tmp_path, monkeypatch):
 def test_a_line_is_as_format_1_says():
     failed = {"status": "error", "cause": "a b"}
     rest = f'{A} failed {{"status": "error", "cause": "a b"}}\n'.encode()
-    text = lines.encode(A, failed)
-    assert text == b"%08x " % zlib.crc32(rest) + rest and lines.is_whole(text)
-    assert not lines.is_ok(text) and lines.is_ok(line(A)) and len(lines.decode(text)["curve"]) == 0
-    assert not lines.is_whole(b"%08x " % zlib.crc32(rest[:-1]) + rest[:-1])
-    curve = np.array([(1, 0, 2.5)], lines.CURVE)
-    again = lines.decode(lines.encode(A, {"status": "ok", "curve": curve}))
+    text = record_format.encode(A, failed)
+    assert text == b"%08x " % zlib.crc32(rest) + rest and record_format.is_whole(text)
+    assert (
+        not record_format.is_ok(text)
+        and record_format.is_ok(line(A))
+        and len(record_format.decode(text)["curve"]) == 0
+    )
+    assert not record_format.is_whole(b"%08x " % zlib.crc32(rest[:-1]) + rest[:-1])
+    curve = np.array([(1, 0, 2.5)], record_format.CURVE)
+    again = record_format.decode(record_format.encode(A, {"status": "ok", "curve": curve}))
     assert again.keys() == {"status", "curve"} and again["curve"].tolist() == [(1, 0, 2.5)]
 
 
@@ -238,7 +246,7 @@ def test_added_runs_can_be_read_at_once_and_reach_the_disk(tmp_path, monkeypatch
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
     with Store(tmp_path / "new/store") as opened:
         places = opened.add(line(A), line(B, 2.0))
-        places += opened.add(lines.encode(C, {"status": "error"}))
+        places += opened.add(record_format.encode(C, {"status": "error"}))
         assert [place.ok for place in places] == [True, True, False] and not synced
         assert [store.read(place).get("best") for place in places] == [1, 2, None]
         now[0] += 1.5

@@ -17,8 +17,8 @@ from mlflow.store.tracking.dbmodels.initial_models import Base as InitialBase
 from servers import postgresql
 
 from pipeline.execution.batches import failure
+from pipeline.storage.lookup import StoredRuns
 from pipeline.storage.store import Store
-from pipeline.storage.stored import StoredRuns
 from pipeline.tracking import bulk, experiment
 from pipeline.tracking.experiment import Experiment
 from pipeline.tracking.messages import RunOffer, Start

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from commands import planned
 
+from pipeline.storage.lookup import StoredRuns
 from pipeline.storage.store import Store
-from pipeline.storage.stored import StoredRuns
 from pipeline.tracking import experiment
 from pipeline.tracking.experiment import Experiment
 from pipeline.tracking.messages import RunOffer, Start, SummaryOffer

@@ -1,0 +1,197 @@
+"""`behaviour`: how each algorithm searched, from stored runs that are replayed and watched."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mkoa.core.jit import Floats
+from mkoa.problems import get_suite
+from mkoa.problems.problem import Problem
+from mkoa.run import Result
+from pipeline.analysis import behaviour
+from pipeline.analysis.comparisons import ordered
+from pipeline.errors import UserError, checking
+from pipeline.execution.replay import replay
+from pipeline.model.cells import Cell
+from pipeline.model.presentation import chosen_functions, shown_names
+from pipeline.planning.options import Parser
+from pipeline.report.figures import behaviour as figures
+from pipeline.report.figures import style
+from pipeline.report.figures.figure_writer import Press
+from pipeline.report.figures.fonts import fonts_for
+from pipeline.report.formats import files
+from pipeline.report.publish import publish
+from pipeline.storage import frames, manifest
+from pipeline.support import terminal
+from pipeline.support.shell_text import command, distinct_file_names
+
+_PLACE = ["suite", "function", "dim", "budget", "algorithm"]
+
+
+class _Trail:
+    """Takes a run's points, and keeps each group's diversity; in two dimensions, the points too."""
+
+    def __init__(self, group: int, bounds: Floats) -> None:
+        self.group, self._bounds, self._waiting = group, bounds, np.empty((0, len(bounds)))
+        self.diversities: list[float] = []
+        self.points: list[Floats] = []
+
+    def __call__(self, points: Floats) -> None:
+        if len(self._bounds) == 2:
+            self.points.append(points)
+        self._waiting = np.concatenate([self._waiting, points])
+        while len(self._waiting) >= self.group:
+            self.diversities.append(behaviour.diversity(self._waiting[: self.group], self._bounds))
+            self._waiting = self._waiting[self.group :]
+
+
+class _Seen(NamedTuple):
+    result: Result
+    course: pd.DataFrame
+    history: figures.History
+
+
+def _watch(cell: Cell, number: int, problem: Problem) -> _Seen:
+    with cell.algorithm.load() as algorithm:
+        group = max(2, algorithm.population(cell.algorithm.parameters, problem.dim))
+    result = replay(cell, number, problem, trail := _Trail(group, problem.bounds))
+    diversities = np.array(trail.diversities[: result.evaluations // group])
+    points = np.concatenate([np.empty((0, 2)), *trail.points])[: result.evaluations]
+    return _Seen(result, behaviour.course(diversities, group), figures.History(points, result.x))
+
+
+def _flat(cell: Cell) -> Problem | None:
+    """The cell's function in two dimensions. The CEC suites have data for all but the hybrids."""
+    own = cell.problem
+    if own.script or not (suite := get_suite(own.suite)).takes_dim(own.function):
+        return None
+    with suppress(OSError, ValueError, LookupError):
+        return suite.build(own.function, 2, *[1] * suite.has_instances)
+    return None
+
+
+def _landscape(problem: Problem, steps: int) -> figures.Landscape:
+    x, y = (np.linspace(low, high, steps) for low, high in problem.bounds)
+    outcomes = np.zeros((steps**2, 3))
+    problem.for_seed(0).compute(np.stack(np.meshgrid(x, y), -1).reshape(-1, 2), outcomes)
+    values, violations, _ = outcomes.T.reshape(3, steps, steps)
+    return figures.Landscape(x, y, values, np.where(violations > 0, 1.0, 0.0))
+
+
+def _median_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    """Of each cell, by its place."""
+    finished = ordered(runs[(runs.source == "") & (runs.status == "ok")])
+    groups = finished.sort_values("order", kind="stable").groupby(_PLACE)
+    middle = groups.cumcount() == (groups.order.transform("size") - 1) // 2
+    return finished[middle.reindex(finished.index)].set_index(_PLACE)
+
+
+def _place(cell: Cell) -> tuple[str, str, int, str, str]:
+    own = cell.problem
+    return own.suite, own.function, own.dim, cell.budget_text, cell.label
+
+
+class _Drawing:
+    def __init__(
+        self, output: Path, medians: pd.DataFrame, labels: dict[str, str], looks: style.Styles
+    ) -> None:
+        self._output, self._medians, self._labels, self._looks = output, medians, labels, looks
+        self.rows: list[pd.DataFrame] = []
+        self.without_history: list[str] = []
+
+    def _replayed(self, cell: Cell) -> _Seen:
+        row = self._medians.loc[_place(cell)]
+        with cell.problem.load("", cell.seed(row.run), row.run) as problem:
+            seen = _watch(cell, row.run, problem)
+        own = vars(seen.result) | {"best": seen.result.value, "x": seen.result.x.tolist()}
+        if frames.result_digest(own) != row.digest:
+            raise UserError(
+                f"run {row.run} of {cell.label} on {cell.problem.function} did not repeat, so its "
+                f"behaviour is unknown; see why with: {command(['verify', str(self._output)])}"
+            )
+        self.rows.append(
+            seen.course.assign(**dict(zip(_PLACE, _place(cell), strict=True)), run=row.run)
+        )
+        return seen
+
+    def pictures(self, cells: list[Cell], name: str) -> Iterator[style.Picture]:
+        first, own = cells[0], {self._labels[cell.label]: cell for cell in cells}
+        seen = {label: self._replayed(cell) for label, cell in own.items()}
+        function = first.problem.function
+        for label in (label for label, each in seen.items() if each.course.empty):
+            terminal.warn(f"{label} ended within its first population on {function}: no diversity.")
+        if courses := {label: each.course for label, each in seen.items() if len(each.course)}:
+            yield figures.courses(
+                f"{function}, D = {first.problem.dim}", name, courses, self._looks
+            )
+        if first.problem.dim == 2 and not first.problem.has_instances:
+            with first.problem.load() as problem:  # A user's function may be slow.
+                land, title = _landscape(problem, 41 if first.problem.script else 151), function
+        elif flat := _flat(first):
+            land, title = _landscape(flat, 151), f"{function}, run anew at D = 2"
+            seen = {label: _watch(cell, 1, flat) for label, cell in own.items()}
+        else:
+            self.without_history.append(function)
+            return
+        yield figures.histories(title, name, land, {k: each.history for k, each in seen.items()})
+
+
+def _build(folder: Path, cells: list[Cell], drawing: _Drawing, texts: list[str]) -> str:
+    groups = defaultdict(list)
+    for cell in cells:
+        groups[_place(cell)[:4]].append(cell)
+    plain = len({place[1] for place in groups}) == len(groups)
+    titles = [f if plain else f"{suite} {f} d{dim} {budget}" for suite, f, dim, budget in groups]
+    fonts, captions = fonts_for(texts), []
+    with Press(fonts) as press, terminal.bar("Replaying", len(cells)) as progress:
+        for own, name in zip(groups.values(), distinct_file_names(titles).values(), strict=True):
+            pictures = press.add(folder, drawing.pictures(own, name))
+            captions += [f"{picture.name}: {picture.caption}\n" for picture in pictures]
+            progress.update(len(own))
+    files.write(folder / "captions.txt", "".join(captions))
+    rows = pd.concat(drawing.rows)[[*_PLACE, "run", "evaluations", "diversity", "exploration"]]
+    files.write(folder / "behaviour.csv", rows.to_csv(index=False, lineterminator="\n"))
+    lacking = ", ".join(dict.fromkeys(drawing.without_history))
+    notes = [lacking and f"No search history for {lacking}, since D = 2 is not possible there."]
+    return "".join(f"{note}\n" for note in [*notes, fonts.warning] if note)
+
+
+def write_behaviour(path: Path, functions: list[str], overrides: list[str]) -> None:
+    saved, output = manifest.read(path), manifest.folder_of(path)
+    plan = saved.plan_with(overrides, ("labels", "analysis.order"))
+    runs = frames.read_csv(output / "runs.csv")
+    with checking():
+        labels = shown_names(runs.algorithm.unique(), plan.settings.analysis.presentation)
+        chosen = chosen_functions(functions, runs.function.unique(), "the function")
+    medians = _median_runs(runs)
+    wanted = [cell for cell in plan.cells if cell.problem.function in chosen]
+    cells = [cell for cell in wanted if _place(cell) in medians.index and not cell.budget.seconds]
+    why = "only finished runs of its own repeat, and none with a budget of time"
+    if not cells:
+        raise UserError(f"{output} has no run to replay: {why}")
+    if left := sorted(
+        {*labels} - {cell.label for cell in cells} | {c.label for c in wanted if c not in cells}
+    ):
+        terminal.warn(f"Runs of {', '.join(left)} are left out: {why}.")
+    cells.sort(key=lambda cell: list(labels).index(cell.label))
+    looks = style.styles_by_label(runs.algorithm.unique(), labels)
+    drawing, texts = _Drawing(output, medians, labels, looks), [*labels.values(), *chosen]
+    published = publish(output / "behaviour", None, lambda to: _build(to, cells, drawing, texts))
+    print(f"{published.text}Files   {output / 'behaviour'}: the figures, and behaviour.csv")
+    for note in published.notes:
+        print(note)
+
+
+def main(arguments: Sequence[str]) -> int:
+    parser = Parser("python -m pipeline behaviour", description="Draw how each algorithm searched.")
+    parser.add_argument("output", type=Path, help="a study's folder, or its manifest.json")
+    parser.add_argument("words", nargs="*", help="functions (all); labels or analysis.order")
+    options = parser.parse_args(arguments)
+    functions = [word for word in options.words if "=" not in word]
+    write_behaviour(options.output, functions, [word for word in options.words if "=" in word])
+    return 0

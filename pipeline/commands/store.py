@@ -1,0 +1,51 @@
+"""`store`: show what the store holds, or remove chosen runs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from pipeline.errors import UserError
+from pipeline.planning.options import Parser
+from pipeline.storage import inventory
+from pipeline.storage.store import Store
+from pipeline.support.shell_text import command
+
+
+def _size(count: float) -> str:
+    unit, scale = next(
+        (u, s) for u, s in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)) if count >= s or s == 1e3
+    )
+    return f"{count / scale:.1f} {unit}"
+
+
+def _show(folder: Path, groups: pd.DataFrame, pruned: bool) -> None:
+    if len(groups):
+        shown = groups.assign(runs=groups.runs.map("{:,}".format), size=groups["bytes"].map(_size))
+        print(shown.drop(columns="bytes").to_string(index=False))
+    amount = f"{groups.runs.sum():,} runs, {_size(groups['bytes'].sum())}"
+    print(f"Removed from {folder}: {amount}" if pruned else f"In {folder}: {amount}")
+
+
+def main(arguments: Sequence[str]) -> int:
+    parser = Parser("python -m pipeline store", description="Show or prune the stored runs.")
+    parser.add_argument(
+        "choice", nargs="*", help="store=FOLDER; suite=, algorithm=, version=, state="
+    )
+    parser.add_argument("--prune", action="store_true", help="remove the chosen runs")
+    options = parser.parse_intermixed_args(arguments)
+    named = [text for text in options.choice if text.startswith("store=") or "=" not in text]
+    if len(named) > 1:
+        raise UserError(f"{' and '.join(named)} each name a store; give one, as store=FOLDER")
+    folder = Path(named[0].removeprefix("store=") if named else "results/store").expanduser()
+    choice = inventory.read_choice([text for text in options.choice if text not in named])
+    if not (folder / "v1").is_dir():
+        raise UserError(f"{folder} holds no stored runs; name another folder with store=FOLDER")
+    if options.prune and not choice:
+        example = command(["store", *named, "state=outdated", "--prune"])
+        raise UserError(f"say which runs to remove, as in: {example}")
+    chosen = inventory.contents(store := Store(folder), choice)
+    if options.prune:
+        inventory.prune(store, choice)
+    _show(folder, chosen, options.prune)
+    return 0

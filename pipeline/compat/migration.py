@@ -1,0 +1,104 @@
+"""Completes a manifest of release 0.1, which lists no cells, from its folder and the store."""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mkoa.problems import get_problem, get_suite
+from mkoa.problems.problem import error_of
+from mkoa.run import Budget, Handling
+from pipeline.compat.old_records import was_built_in
+from pipeline.compat.released_names import FIRST_SUITES
+from pipeline.errors import UserError
+from pipeline.model.cells import AlgorithmSpec, Cell, Code, ProblemSpec
+from pipeline.storage import record_format
+from pipeline.storage.frames import identity_digest
+from pipeline.storage.manifest import Manifest
+from pipeline.storage.record_format import Record
+from pipeline.storage.store import Store
+
+_IDENTITY = "suite function dim algorithm method parameters budget constraints seed_base code"
+_SEED = re.compile(rb'"seed": (\d+), "seconds"')
+
+
+def _optimum(runs: pd.DataFrame) -> float | None:
+    """The shortest number that gives every error from its value."""
+    known = runs[runs.error.abs() < float("inf")]
+    if known.empty:
+        return None
+    nearest = known.loc[known.error.abs().idxmin()]
+    estimate = nearest.best + nearest.error if nearest.maximize else nearest.best - nearest.error
+    for digits in range(17):
+        optimum = float(f"{estimate:.{digits}e}")
+        if (error_of(known.best, optimum, nearest.maximize) == known.error).all():
+            break
+    return optimum
+
+
+def _problem(run: Any, runs: pd.DataFrame, page: str) -> ProblemSpec:
+    place = run.suite, run.function, run.dim
+    if run.suite in FIRST_SUITES:
+        own = get_problem(*place[:2], run.dim if get_suite(run.suite).dims else None)
+        return ProblemSpec(*place, own.optimum, own.maximize, own.constrained)
+    alike = runs[(runs.suite == run.suite) & (runs.function == run.function)]
+    return ProblemSpec(*place, _optimum(alike), run.maximize, "Constraints were handled" in page)
+
+
+def _algorithm(record: Record, parameters: dict[str, Any]) -> AlgorithmSpec:
+    method = record["method"]
+    adapter = "" if was_built_in(method, parameters) else "Function"
+    return AlgorithmSpec(record["algorithm"], method, parameters, None, adapter)
+
+
+def _records(store: Store, wanted: set[tuple[str, str]]) -> dict[tuple[str, str], Record]:
+    """By the `identity` and `seed` of runs.csv."""
+    seeds, found = {seed.encode() for _, seed in wanted}, {}
+    for line in store.every_line():
+        if (seed := _SEED.search(line)) and seed[1] in seeds and record_format.is_whole(line):
+            record = record_format.decode(line)
+            identity = identity_digest({name: record[name] for name in _IDENTITY.split()})
+            found[identity, str(record["seed"])] = record
+    return found
+
+
+def _notes(folder: Path) -> list[str]:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        said = json.loads((folder / ".contents.json").read_text("utf-8"))["result"]["sentences"]
+        return [
+            s for s in said if not s.startswith(("The centre-bias audit", "The CEC2017 scores"))
+        ]
+    return []
+
+
+def completed(saved: Manifest, folder: Path, runs: pd.DataFrame, store: Store) -> Manifest:
+    own, page = runs[runs.source == ""], folder / "report.html"
+    text = page.read_text("utf-8") if page.exists() else ""
+    groups = own.groupby(["suite", "function", "dim", "algorithm", "budget"], sort=False)
+    firsts = list(groups.head(1).itertuples())
+    records, cells = _records(store, {(run.identity, run.seed) for run in firsts}), []
+    for run, count in zip(firsts, groups.size(), strict=True):
+        if (record := records.get((run.identity, run.seed))) is None:
+            raise UserError(
+                f"{store.folder} lacks the runs of {run.algorithm} on {run.function}; set store= "
+                "to the store that the study used"
+            )
+        problem = f"problem {run.suite} {run.function} {run.dim}"
+        cell = Cell(
+            _algorithm(record, json.loads(run.parameters)),
+            _problem(run, own, text),
+            Budget(**record["budget"]),
+            Handling(**record["constraints"]),
+            record["seed_base"],
+            Code(saved.code[f"algorithm {run.algorithm}"], saved.code[problem], ""),
+            runs=count,
+            budget_text=run.budget,
+            label=run.algorithm,
+        )
+        cells.append(cell)
+    name = str(saved.jobs[0].name or "_".join(runs.suite.unique()))
+    return replace(saved, name=name, cells=cells, notes=_notes(folder))

@@ -1,0 +1,50 @@
+"""What the records, manifests and summaries of earlier releases lack, or say differently."""
+
+import csv
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from mkoa.catalogue import get_algorithm
+from pipeline.compat.released_names import first_configs
+
+# Releases 0.1 and 0.2 both had this number, so the names of stored timings hold it.
+FIRST_VERSION = "0.1.0"
+# Keys that the manifests of release 0.1 lack.
+_LATER_ANALYSIS = {"target": "mean", "iohprofiler": False, "order": []}
+
+
+def update_manifest(plain: dict[str, Any]) -> None:
+    """Bring a manifest's JSON to today's form."""
+    for job in plain["jobs"]:
+        job["analysis"] = _LATER_ANALYSIS | job["analysis"]
+    packages = plain["packages"]
+    if packages.get("mkoa") == FIRST_VERSION and "ioh" in packages:  # Release 0.1 listed no ioh.
+        packages["mkoa"] = "0.2.0"
+
+
+def _results(table: Path) -> list[tuple[str, ...]]:
+    csv.field_size_limit(2**31 - 1)
+    with table.open(encoding="utf-8", newline="") as file:
+        names = "algorithm", "identity", "seed", "digest", "best"
+        return sorted(tuple(row[name] for name in names) for row in csv.DictReader(file))
+
+
+def have_same_runs(first: Path, second: Path) -> bool:
+    """Release 0.1 keyed a summary in MLflow by its own source, so only its `runs.csv` tells."""
+    return _results(first) == _results(second)
+
+
+def was_built_in(method: str, parameters: Collection[str]) -> bool:
+    """For a run of release 0.1, whose record does not say.
+
+    A user's function may have the name of a built-in algorithm, but hardly its parameters too.
+    """
+    if method.startswith("mealpy:"):
+        return True
+    if (
+        method.lower() == "none"
+        or Path("algorithm", f"{method.lower()}.yaml") not in first_configs()
+    ):
+        return False
+    return set(parameters) == set(get_algorithm(method).accepted())

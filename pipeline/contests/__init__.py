@@ -1,0 +1,1 @@
+"""The contests' rules, timings, scores and result files."""

@@ -1,0 +1,50 @@
+"""Finds out whether runs that go on at once spoil each other's files, as a simulator's do.
+
+A run whose objective used files or programs evaluates its best point once more. If that gives
+another value, the study waits until all is quiet and evaluates the point a few times. Values that
+then differ are noise, which is nobody's fault. Equal ones show that the runs interfered.
+"""
+
+import math
+
+import numpy as np
+
+from mkoa.problems.problem import Problem
+from mkoa.run import Result
+from pipeline.model.cells import Cell
+from pipeline.usercode.scripts import watch_of
+from pipeline.usercode.watch import Watch
+
+EVALUATIONS_PER_CHECK = 20  # At least. With shorter runs, only some are checked.
+REPEATS = 5
+
+
+def _evaluate(problem: Problem, x: list[float]) -> list[float]:
+    """The value, and the largest violation."""
+    outcome = np.zeros((1, 3))
+    problem.compute(np.array([x]), outcome)
+    return [-outcome[0, 0] if problem.maximize else outcome[0, 0], outcome[0, 2]]
+
+
+def _same(first: list[float], second: list[float]) -> bool:
+    return bool(np.allclose(first, second, rtol=1e-9, atol=0, equal_nan=True))
+
+
+def doubts(problem: Problem, result: Result, run: int, watch: Watch) -> bool:
+    if not (watch.programs or watch.scratch):
+        return False
+    if (run - 1) % math.ceil(EVALUATIONS_PER_CHECK / result.evaluations):
+        return False
+    try:
+        return not _same(_evaluate(problem, result.x.tolist()), [result.value, result.violation])
+    except Exception:
+        return True
+
+
+def is_steady(cell: Cell, x: list[float], root: str) -> bool:
+    try:
+        with watch_of(cell.scripts, root), cell.problem.load(root) as problem:
+            first = _evaluate(problem, x)
+            return all(_same(first, _evaluate(problem, x)) for _ in range(REPEATS - 1))
+    except Exception:
+        return False

@@ -1,0 +1,68 @@
+"""Where a worker runs users' code: in its own folder, or in a copy of the study's files."""
+
+import os
+import pickle
+import tempfile
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
+from pathlib import Path
+
+from mkoa.core.fingerprint import digest
+from pipeline.execution.batches import Batch
+from pipeline.storage.record_format import Record
+from pipeline.usercode.inputs import File, Hashes
+from pipeline.usercode.watch import Watch
+
+
+def _lay_out(root: str, home: str, name: str, file: File) -> None:
+    original = os.path.normpath(os.path.join(home, name))
+    copy = Path(root + original)
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    if os.path.lexists(copy):
+        return
+    if file.data is not None:
+        copy.write_bytes(file.data)
+        copy.chmod(file.mode & 0o777 | 0o200)
+    elif found := next(filter(os.path.exists, (os.path.abspath(name), original)), None):
+        copy.symlink_to(found)
+
+
+@contextmanager
+def workplace(batch: Batch, bundle: bytes | None) -> Iterator[str]:
+    """Gives the root of the copy, below which paths are the driver's; or nothing, without one."""
+    if bundle is None:
+        yield ""
+        return
+    scripts = batch.cell.scripts
+    files: dict[str, File] = pickle.loads(bundle)
+    sources = {s.path: s.text for script in scripts for s in script.sources.values() if s.text}
+    with tempfile.TemporaryDirectory(prefix="mkoa-", ignore_cleanup_errors=True) as folder:
+        root, home = os.path.realpath(folder), scripts[0].home
+        for name, file in files.items():
+            _lay_out(root, home, name, file)
+        for path, text in sources.items():
+            _lay_out(root, home, path, File(text.encode(), 0o644))
+        os.makedirs(root + home, exist_ok=True)
+        with chdir(root + home):
+            yield root
+
+
+def record_fields(batch: Batch, watch: Watch, seen: Hashes) -> Record:
+    """What a record must say, so that a later study can tell whether it still holds.
+
+    A key covers only what is known before a run. So the results of one key differ in `variant` if
+    the run read other files, or if it alone had the files that the objective uses.
+    """
+    cell = batch.cell
+    keyed = {name for script in cell.scripts for name in (*script.files, *script.named)}
+    inputs = {name: found for name, found in sorted(seen.items()) if name not in keyed}
+    present = [ascii(name) + found for name, found in inputs.items() if found]
+    fields: Record = {"inputs": inputs, "anchor": cell.anchor(inputs), "programs": watch.programs}
+    if present:
+        fields |= {"data": digest(*present), "version": digest(cell.code.version, *present)[:8]}
+    uses_folder = bool(cell.problem.script and (watch.programs or watch.scratch))
+    if uses_folder and not batch.alone and not batch.own_folders:
+        fields |= {"shared": True, "scratch": sorted(watch.scratch)[:20]}
+    elif uses_folder:
+        present.append("alone")
+    return fields | {"variant": digest(*present) if present else ""}

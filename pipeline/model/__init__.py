@@ -1,0 +1,1 @@
+"""What every stage speaks of: jobs, cells, and the records of runs."""

@@ -1,0 +1,204 @@
+"""What is run: an algorithm on a problem, a number of times. These objects travel to workers."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from mkoa.adapters import compiled
+from mkoa.adapters.matlab import problem as matlab_problem
+from mkoa.algorithm import Algorithm
+from mkoa.catalogue import ADAPTERS, get_algorithm
+from mkoa.core.fingerprint import digest, version
+from mkoa.problems import get_problem, get_suite, suite_revision
+from mkoa.problems.problem import Problem, error_of
+from mkoa.revisions import CURRENT, Release
+from mkoa.run import Budget, Handling
+from pipeline.usercode.inputs import BUILT_IN, Hashes, name_of
+from pipeline.usercode.scripts import Script, loaded
+
+
+@dataclass(frozen=True)
+class AlgorithmSpec:
+    """An algorithm with its parameters, from which a worker loads it."""
+
+    name: str
+    method: str  # As in `minimize`, or the name of a function in `script`.
+    parameters: dict[str, Any]
+    script: Script | None = None
+    adapter: str = ""  # For a script: its entry in ADAPTERS.
+    compiled: bool = False  # Whether the script's function is.
+
+    @contextmanager
+    def load(self, root: str = "") -> Iterator[Algorithm]:
+        if self.script is None:
+            yield get_algorithm(self.method)
+        elif self.script.is_matlab:
+            yield get_algorithm(self.script.place(), self.parameters)
+        else:
+            with loaded(self.script, root) as module:
+                yield get_algorithm(vars(module)[self.method], self.parameters)
+
+    def revision(self, budget: Budget, release: Release = CURRENT) -> str:
+        if self.script is None:
+            return get_algorithm(self.method).revision(budget, release)
+        adapter = ADAPTERS[self.adapter].adapter_revision(budget, release)
+        compiler = [compiled.revision(release)] if self.compiled else []
+        return digest(adapter, self.script.revision(release), *compiler)
+
+
+@dataclass(frozen=True)
+class ProblemSpec:
+    """A function of a suite in one dimension, from which a worker loads the problem."""
+
+    suite: str
+    function: str
+    dim: int
+    optimum: float | None
+    maximize: bool
+    constrained: bool = False
+    asked_dim: int | None = None
+    script: Script | None = None
+
+    @property
+    def has_instances(self) -> bool:
+        return self.script is None and get_suite(self.suite).has_instances
+
+    def of_run(self, record: Mapping[str, Any]) -> "ProblemSpec":
+        """With the optimum of the run's own instance."""
+        return replace(self, optimum=record["optimum"]) if "optimum" in record else self
+
+    @contextmanager
+    def load(self, root: str = "", seed: int = 0, run: int = 1) -> Iterator[Problem]:
+        """`seed` is for a noisy problem that cannot draw from Python's generators."""
+        if self.script is None:
+            instance = run if self.has_instances else None
+            yield get_problem(self.suite, self.function, self.asked_dim, instance)
+        elif self.script.is_matlab:
+            with matlab_problem.opened(self.script.place(), self.function, seed) as problem:
+                yield problem
+        else:
+            with loaded(self.script, root) as module:
+                yield vars(module)[self.function]
+
+    def source_revision(self, release: Release = CURRENT) -> str:
+        """Of its code alone, so that the functions of a suite have it in common."""
+        if self.script is None:
+            return suite_revision(self.suite, self.function, release)
+        own = self.script.revision(release)
+        return digest(own, matlab_problem.revision(release)) if self.script.is_matlab else own
+
+    def revision(self, release: Release = CURRENT) -> str:
+        if self.script is not None:
+            return self.source_revision(release)
+        with self.load() as problem:
+            data = getattr(problem, "data_digest", "")
+        versions = map(version, get_suite(self.suite).packages)
+        return digest(self.source_revision(release), data, *versions)
+
+    def error(self, value: Any) -> Any:
+        return error_of(value, self.optimum, self.maximize)
+
+
+class Code(NamedTuple):
+    """The revisions behind a cell."""
+
+    algorithm: str
+    problem: str
+    version: str  # What users see of them: short, and the same across a suite.
+
+
+def code_of(
+    algorithm: AlgorithmSpec, problem: ProblemSpec, budget: Budget, release: Release = CURRENT
+) -> Code:
+    own = algorithm.revision(budget, release)
+    return Code(own, problem.revision(release), digest(own, problem.source_revision(release))[:8])
+
+
+@dataclass
+class Cell:
+    """The runs of one algorithm on one problem, numbered from 1."""
+
+    algorithm: AlgorithmSpec
+    problem: ProblemSpec
+    budget: Budget
+    handling: Handling
+    seed_base: int
+    code: Code
+    runs: int
+    budget_text: str
+    time_limit: float | None = None
+    label: str = ""
+
+    @cached_property
+    def identity(self) -> dict[str, Any]:
+        """Everything that decides the results, apart from the run's number.
+
+        Stored keys are hashes of it, so a new entry must be left out where it has its default.
+        """
+        return {
+            "suite": self.problem.suite,
+            "function": self.problem.function,
+            "dim": self.problem.dim,
+            "algorithm": self.algorithm.name,
+            "method": self.algorithm.method,
+            "parameters": self.algorithm.parameters,
+            "budget": {k: v for k, v in asdict(self.budget).items() if v or k != "seconds"},
+            "constraints": asdict(self.handling),
+            "seed_base": self.seed_base,
+            "code": digest(self.code.algorithm, self.code.problem),
+        }
+
+    @cached_property
+    def name(self) -> str:
+        return digest(json.dumps(self.identity, sort_keys=True))
+
+    @property
+    def scripts(self) -> list[Script]:
+        """The user's own code behind it."""
+        return [script for script in (self.problem.script, self.algorithm.script) if script]
+
+    def anchor(self, inputs: Hashes) -> list[str]:
+        """What the names of these inputs mean. Copies of one script may each read their own."""
+        if all(name.startswith(BUILT_IN) or not found for name, found in inputs.items()):
+            return []
+        home = self.scripts[0].home
+        outside = [home] if any(os.path.isabs(name) for name in inputs if inputs[name]) else []
+        return [*(name_of(script.path, home) for script in self.scripts), *outside]
+
+    @cached_property
+    def _keys(self) -> dict[int, str]:
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_keys": {}}
+
+    def key(self, run: int) -> str:
+        """What the store knows this run by."""
+        if run not in self._keys:
+            self._keys[run] = digest(self.name, str(run))
+        return self._keys[run]
+
+    def seed(self, run: int) -> int:
+        """48 bits, so that a spreadsheet shows every digit."""
+        own = self.problem
+        names = self.seed_base, own.suite, own.function, own.dim, self.algorithm.name, run
+        return int(digest(*map(str, names))[:12], 16)
+
+
+class RunSpec(NamedTuple):
+    """One run of a cell."""
+
+    cell: Cell
+    number: int
+
+    @property
+    def key(self) -> str:
+        return self.cell.key(self.number)
+
+
+def runs_of(cells: list[Cell]) -> Iterator[RunSpec]:
+    return (RunSpec(cell, number) for cell in cells for number in range(1, cell.runs + 1))

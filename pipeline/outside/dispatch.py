@@ -1,0 +1,215 @@
+"""Reads each sheet of a file or folder with the reader that fits it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import partial
+from pathlib import PurePosixPath
+
+import pandas as pd
+
+from pipeline.errors import UserError
+from pipeline.model.cells import ProblemSpec
+from pipeline.outside import file_name_facts, iohprofiler
+from pipeline.outside.assign_problem import EVOLOPY, Part, name_algorithms, place
+from pipeline.outside.contest_results import read_contest
+from pipeline.outside.errors_or_values import suite_name
+from pipeline.outside.file_name_facts import Origin
+from pipeline.outside.files import File
+from pipeline.outside.hints import Hints, NothingThere
+from pipeline.outside.labels import OTHER, SURE, Facts
+from pipeline.outside.length import check_length
+from pipeline.outside.sheets import SUFFIXES, Sheet, sheets_of
+from pipeline.outside.tables import Table, read_table
+from pipeline.storage import imported, manifest
+
+_NO_ORIGIN = Origin({}, "", "")
+_LISTED = 5
+
+
+def _is_beside_the_runs(facts: Facts) -> bool:
+    return bool(facts.keys() & {"aside", "curve", "summary"}) or facts.get("statistic") in (
+        *SURE,
+        OTHER,
+    )
+
+
+def _as_named(table: Table, sheet: Sheet, outer: Facts, among_means: bool) -> Table:
+    """A name such as Mean or Time says what the numbers are, unless the table itself does."""
+    rows, said = table.rows, OTHER if "aside" in outer else outer.get("statistic", "")
+    keys = [key for key in ("algorithm", "function", "dim") if key in rows]
+    single = "run" not in rows and not (rows.duplicated(keys).any() if keys else len(rows) > 1)
+    headed = "kind" in rows and rows.kind.notna().all()
+    if not headed and outer.get("kind") in ("error", "best"):
+        table = table._replace(rows=(rows := rows.assign(kind=outer["kind"])))
+    if not said or (said == "best" and not among_means):
+        return table
+    if (headed and (said == OTHER or not single)) or (
+        said != OTHER and (rows.statistic != "").any()
+    ):
+        return table
+    if said == OTHER or not single:
+        raise NothingThere(
+            f"{sheet.name}: its name says that it holds times or statistics, and not results; "
+            "rename it if they are"
+        )
+    return table._replace(rows=rows.assign(statistic=said))
+
+
+def _of_evolopy(table: Table, sheet: Sheet) -> Table:
+    """Its numbers are raw values, and two of its files hold means without saying so."""
+    rows = table.rows.assign(kind="best")
+    if sheet.file.path.name == "experiment.csv" or (rows.statistic == "std").any():
+        rows["statistic"] = rows.statistic.replace("", "mean")
+    return table._replace(rows=rows)
+
+
+class Reader:
+    """For one entry of `compare_with`."""
+
+    def __init__(self, files: list[File], problems: list[ProblemSpec], hints: Hints) -> None:
+        self._files, self._problems, self._hints = files, problems, hints
+        self._faults: list[UserError] = []
+        self._stems: dict[PurePosixPath, tuple[str, ...]] = {}
+        self._folders: dict[PurePosixPath, list[File]] = defaultdict(list)
+        self._origins = {file: file_name_facts.of_file(file) for file in files}
+        for file in files:
+            self._folders[file.path.parent].append(file)
+        spellings = {(own.name, own.whole) for own in self._origins.values()}
+        self._spellings = Counter(name for name, _ in spellings)
+
+    def _siblings(self, file: File) -> Iterator[str]:
+        if (folder := file.path.parent) not in self._stems:
+            beside = (
+                file.on_disk.parent.iterdir()
+                if file.on_disk
+                else (f.path for f in self._folders[folder])
+            )
+            self._stems[folder] = tuple(path.stem for path in beside)
+        yield from self._stems[folder]
+
+    def _table(self, sheet: Sheet, outer: Facts, among_means: bool) -> Table:
+        hints, studied = self._hints, {problem.suite for problem in self._problems}
+        outer = outer | ({"suite": suite_name(outer["suite"])} if "suite" in outer else {})
+        outer |= {"function": hints.functions[0]} if len(hints.functions) == 1 else {}
+        stated = suite_name(hints.suite) if hints.suite else outer.get("suite")
+        contest = read_contest(
+            sheet, outer | {"suite": stated}, studied, self._siblings(sheet.file), hints
+        )
+        if contest and file_name_facts.counts_functions_from_one(sheet.file):
+            contest.rows["consecutive"] = True
+        if EVOLOPY in sheet.rows[0]:
+            return _of_evolopy(read_table(sheet, outer | {"evolopy": True}, hints), sheet)
+        return _as_named(contest or read_table(sheet, outer, hints), sheet, outer, among_means)
+
+    def _chosen(self, file: File) -> list[Sheet]:
+        hints = self._hints
+        sheets = sheets_of(file, hints, partial(check_length, hints=hints))
+        titles = [sheet.title for sheet in sheets]
+        if not sheets:
+            said = [note for note in hints.notes if f" of {file} (" in note]
+            raise NothingThere(" ".join([f"{file}: no runs found; it has no table.", *said]))
+        ours = "runs" in titles and "ranking" in {title.partition(" ")[0] for title in titles}
+        kept = []
+        for sheet in sheets:
+            wanted = (
+                hints.names("sheet", sheet.title)
+                if hints.sheet
+                else not ours or sheet.title.startswith("runs")
+            )
+            if not sheet.title or (wanted and not hints.names("ignore", sheet.title)):
+                kept.append(sheet)
+        if not kept:
+            raise NothingThere(f"{file}: none of {', '.join(titles)} is chosen; see imports.sheet")
+        if left := [sheet.title for sheet in sheets if all(sheet is not own for own in kept)]:
+            hints.notes.append(f"Of {file}, these are left out: {', '.join(left)}.")
+        return kept
+
+    def _of_file(self, file: File) -> list[Part]:
+        sheets, of_file, parts = self._chosen(file), self._origins[file], []
+        titles = [file_name_facts.of_title(sheet.title) for sheet in sheets]
+        among_means = any(own.facts.get("statistic") in SURE for own in titles)
+        for sheet, of_sheet in zip(sheets, titles, strict=True):
+            before, outer = len(self._hints.notes), of_file.facts | of_sheet.facts
+            try:
+                rows, layout, by_heading = self._table(sheet, outer, among_means)
+                part = Part(file.path.name, rows, layout, of_file, of_sheet, sheet, by_heading)
+                place(part, self._problems, self._hints)
+                parts.append(part)
+            except UserError as fault:
+                if not isinstance(fault, NothingThere) and not _is_beside_the_runs(outer):
+                    raise
+                del self._hints.notes[before:]
+                self._faults.append(fault)
+        name_algorithms(parts, self._spellings[of_file.name] > 1, self._hints)
+        return parts
+
+    def _of_study(self, table: File) -> list[Part]:
+        """Its other files are views of the same runs."""
+        parts = self._of_file(table)
+        if parts and table.on_disk and table.on_disk.with_name(manifest.NAME).is_file():
+            (part,) = parts
+            part.layout, folder = "a study of ours", table.on_disk.parent
+            curves, note = imported.curves_of_study(folder, len(part.rows))
+            part.rows["curve"] = pd.Series(curves, part.rows.index, object)
+            for name, values in imported.further_columns(folder, part.rows).items():
+                part.rows[name] = values.fillna(part.rows.get(name, values))
+            part.published = imported.read_published(folder)
+            self._hints.notes += filter(None, [note])
+        return parts
+
+    def _of_log(
+        self, file: File, descriptions: dict[PurePosixPath, tuple[Facts, list[int]]]
+    ) -> Part:
+        rows, layout, _ = iohprofiler.read_log(file, descriptions.pop(file.path, None), self._hints)
+        part = Part(file.path.name, rows, layout, Origin({"function": ""}, "", ""), _NO_ORIGIN)
+        place(part, self._problems, self._hints)
+        name_algorithms([part], False, self._hints)
+        return part
+
+    def _is_study(self, folder: PurePosixPath) -> bool:
+        return {"runs.csv", manifest.NAME} <= {
+            own.path.name for own in self._folders.get(folder, ())
+        }
+
+    def parts(self) -> Iterator[tuple[File, Part]]:
+        studies, strays = set(filter(self._is_study, list(self._folders))), []
+        outside = (file for file in self._files if studies.isdisjoint(file.path.parents))
+        logs = map(iohprofiler.described, filter(iohprofiler.is_description, outside))
+        descriptions = {path: own for log in logs for path, own in log.items()}
+        for file in self._files:
+            try:
+                if file.path.name == "runs.csv" and (
+                    file.path.parent in studies or len(self._files) == 1
+                ):
+                    yield from ((file, part) for part in self._of_study(file))
+                elif not studies.isdisjoint(file.path.parents) or iohprofiler.is_description(file):
+                    continue
+                elif iohprofiler.is_data(file):
+                    yield file, self._of_log(file, descriptions)
+                elif file.path.suffix.lower() in SUFFIXES or len(file.path.parts) == 1:
+                    yield from ((file, part) for part in self._of_file(file))
+                else:
+                    strays.append(str(file))
+            except NothingThere as fault:
+                self._faults.append(fault)
+        for path in descriptions:
+            raise UserError(
+                f"compare_with: {path} of an IOHprofiler log is missing; give the log's folder"
+            )
+        if strays:
+            more = f" and {len(strays) - _LISTED} more" * (len(strays) > _LISTED)
+            self._hints.notes.append(
+                f"Of no known kind, and left out: {', '.join(strays[:_LISTED])}{more}."
+            )
+
+    def note_faults(self, found_any: bool, entry: object) -> None:
+        """Sheets without results are only named, unless there is nothing else."""
+        if not found_any:
+            kinds = f"compare_with: {entry} holds no file ending in {', '.join(SUFFIXES)} or .zip"
+            several = "\nIf only one counts, name it in imports.sheet." * (
+                len(self._faults) > len(self._files)
+            )
+            raise UserError("\n".join(map(str, self._faults[:_LISTED])) + several or kinds)
+        self._hints.notes += [
+            f"Left out: {str(fault).partition('; ')[0]}." for fault in self._faults
+        ]

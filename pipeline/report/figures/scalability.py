@@ -1,0 +1,97 @@
+"""Rank, error and time against the dimension, for a suite that was run in several."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pipeline.analysis import across, centre_bias
+from pipeline.analysis.findings import Findings
+from pipeline.report.figures import scales
+from pipeline.report.figures.overview import with_legend
+from pipeline.report.figures.style import MARKERS, Picture, Styles
+from pipeline.report.tables.table import Entry, Number, Table, count
+
+_MEASURES = {"mean rank": ".2f", "geometric mean error": ".2e", "mean seconds": ".3g"}
+
+
+def _series(findings: list[Findings]) -> Iterator[list[Findings]]:
+    """One comparison per dimension. With several budgets, those that are alike, or alike per D."""
+    suites, budgets = defaultdict(list), defaultdict(list)
+    for found in (found for found in findings if found.comparison.dim):
+        suites[found.comparison.suite].append(found)
+    for suite, parts in suites.items():
+        if len({found.comparison.dim for found in parts}) == len(parts):
+            budgets[suite, ""] = parts
+            continue
+        for found in parts:
+            budget, dim = found.comparison.budget, found.comparison.dim or 1
+            budgets[suite, budget].append(found)
+            if total := re.fullmatch(r"(\d+) evaluations", budget):
+                budgets[suite, f"{int(total[1]) / dim}D"].append(found)
+    for parts in budgets.values():
+        if len(parts) > 1:
+            yield sorted(parts, key=lambda found: found.comparison.dim or 0)
+
+
+def _measures(parts: list[Findings]) -> pd.DataFrame:
+    """A row per algorithm and dimension."""
+    scalable = [p.cells[~p.cells.function.isin(p.comparison.facts.fixed)] for p in parts]
+    frames = {}
+    for found, errors in zip(parts, across.typical_errors(scalable), strict=True):
+        seconds = across.run_times(found.comparison.runs)["mean"]
+        columns = found.ranking.ranks["mean"], errors, seconds, found.evaluations.used
+        frames[found.comparison.dim] = pd.concat(columns, axis=1, keys=[*_MEASURES, "evaluations"])
+    return pd.concat(frames).swaplevel().astype(float)
+
+
+def _picture(measures: pd.DataFrame, names: list[str], looks: Styles, name: str) -> Picture:
+    marked = {
+        own: looks[own] | {"marker": MARKERS[n % len(MARKERS)], "markersize": 3}
+        for n, own in enumerate(names)
+    }
+    figure, known = (
+        with_legend(names, marked, 2.3),
+        measures[[*_MEASURES]].dropna(axis=1, how="all"),
+    )
+    dims = measures.index.unique(1)
+    for axes, measure in zip(
+        figure.subplots(1, known.shape[1], squeeze=False)[0], known, strict=True
+    ):
+        scale = scales.of_values(known[measure], 5)
+        for own in reversed(names):
+            axes.plot(known[measure][own].index, scale.share(known[measure][own]), **marked[own])
+        axes.set(xlabel="dimension", ylabel=measure, ylim=(0, 1))
+        axes.set_xscale("log" if dims.max() > 12 * dims.min() else "linear")
+        axes.minorticks_off()
+        axes.set_xticks(shown := dims[:: math.ceil(len(dims) / 6)], map(str, shown))
+        axes.set_yticks(scale.share(np.array(scale.ticks)), scale.labels)
+    return Picture(figure, name, "Scalability: each algorithm against the dimension.")
+
+
+def of_study(findings: list[Findings], looks: Styles) -> Iterator[tuple[Table, Picture]]:
+    for number, parts in enumerate(_series(findings), 1):
+        measures, name = _measures(parts), "scalability" + f"_{number}" * (number > 1)
+        names = [own for own in looks if own in measures.index.unique(0)]
+        rows: list[list[Entry]] = [
+            [
+                *(own, count(dim)),
+                *(Number(row[measure], spec) for measure, spec in _MEASURES.items()),
+                count(row.evaluations),
+            ]
+            for own in names
+            for dim, row in measures.loc[own].iterrows()
+        ]
+        budgets = ", ".join(dict.fromkeys(found.comparison.budget for found in parts))
+        title = f"Scalability: {parts[0].comparison.facts.title}, {budgets}"
+        caption = (
+            "The error is the geometric mean of the functions' mean errors, floored at "
+            f"{centre_bias.FLOOR:g}, over the functions that all have in every dimension."
+        )
+        header = ["algorithm", "D", *_MEASURES, "evaluations"]
+        if measures[[*_MEASURES]].notna().any(axis=None):
+            table = Table(name, title, caption, header, rows, keys=2)
+            yield table, _picture(measures, names, looks, name)

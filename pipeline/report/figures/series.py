@@ -1,0 +1,64 @@
+"""The numbers behind the convergence figures and box plots, for print and for the page alike."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.cbook import boxplot_stats
+
+from pipeline.analysis import Floats
+from pipeline.analysis.anytime import Course
+from pipeline.analysis.comparisons import GOOD
+from pipeline.analysis.findings import Findings
+from pipeline.analysis.published import are_published
+from pipeline.report.figures import scales
+
+Courses = dict[tuple[str, str], Course]  # By function and algorithm.
+Box = dict[str, Any]  # As Matplotlib has it: whislo, q1, med, q3, whishi and fliers.
+
+
+class Line(NamedTuple):
+    steps: Floats
+    centre: Floats
+    band: list[Floats]  # The quartiles, or nothing.
+
+
+def lines(courses: Courses, axis: str) -> dict[str, dict[str, Line]]:
+    """By function and algorithm: medians against "evaluations", or means against "iterations"."""
+    names = ["step", "median", "low", "high"] if axis == "evaluations" else ["step", "mean"]
+    found: dict[str, dict[str, Line]] = {}
+    for (function, algorithm), course in courses.items():
+        if len(table := getattr(course, f"by_{axis}")):
+            # The first point is orders of magnitude off, and would flatten the rest.
+            first = int(len(table) > 20)
+            steps, centre, *band = (table[name].to_numpy(float)[first:] for name in names)
+            found.setdefault(function, {})[algorithm] = Line(steps, centre, band)
+    return found
+
+
+def scale_of_lines(own: dict[str, Line], ticks: int = 4) -> scales.Scale:
+    parts = [part for line in own.values() for part in (line.centre, *line.band)]
+    return scales.of_values(np.concatenate(parts), ticks)
+
+
+def boxes(found: Findings) -> dict[str, dict[str, Box]]:
+    """By function and algorithm, of the feasible runs. Ties are drawn as equal."""
+    runs = found.comparison.runs
+    runs = runs[(runs.tier == GOOD) & ~are_published(runs)]
+    values = runs.error.where(runs.error.notna().groupby(runs.function).transform("all"), runs.best)
+    values = values.groupby(runs.order).transform("min").clip(-scales.LARGEST, scales.LARGEST)
+    result: dict[str, dict[str, Box]] = {function: {} for function in found.comparison.functions}
+    for (function, algorithm), own in values.groupby([runs.function, runs.algorithm], sort=False):
+        result[function][algorithm] = boxplot_stats(own.to_numpy())[0]
+    return result
+
+
+def scale_of_boxes(own: dict[str, Box], ticks: int = 4) -> scales.Scale:
+    parts = ("whislo", "q1", "med", "q3", "whishi", "fliers")
+    return scales.of_values(np.hstack([[], *(b[k] for b in own.values() for k in parts)]), ticks)
+
+
+def quantity(found: Findings, functions: list[str]) -> str:
+    known = found.cells.groupby("function", sort=False).mean_error.count()[functions] > 0
+    if known.all() or not known.any():
+        return "error" if known.all() else "objective value"
+    return "error, or objective value where the optimum is unknown"

@@ -1,0 +1,101 @@
+"""What the analysis must be told of the built-in suites and algorithms."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+import pandas as pd
+
+from mkoa.builtin import KEPLER_VARIANTS, STRATEGIES
+from mkoa.catalogue import get_algorithm, method_names
+from mkoa.problems import SUITES, get_suite
+from pipeline.analysis import sweeps
+from pipeline.analysis.ablation import Switches, of_sweep
+from pipeline.analysis.comparisons import SuiteFacts
+from pipeline.model.cells import AlgorithmSpec, Cell
+from pipeline.model.jobs import Job
+from pipeline.model.presentation import stem
+from pipeline.planning.suites import own_suite
+
+_IN_PYTHON = ("cmaes", "scipy_de", "dual_annealing")
+_CEC = "unimodal", "multimodal", "hybrid", "composition"
+# Each family with its number of functions, in the order of the suite.
+_FAMILIES = {
+    "cec2014": dict(zip(_CEC, (3, 13, 6, 8), strict=True)),
+    "cec2017": dict(zip(_CEC, (2, 7, 10, 10), strict=True)),
+    "cec2020": dict(zip(_CEC, (1, 3, 3, 3), strict=True)),
+    "cec2022": dict(zip(_CEC, (1, 4, 3, 4), strict=True)),
+    "classic23": {"unimodal": 7, "multimodal": 6, "multimodal, of fixed dimension": 10},
+    **{name: {"unimodal": 5, "multimodal": 5} for name in ("classic", "classic_moved")},
+    "bbob": {
+        "separable": 5,
+        "moderately conditioned": 4,
+        "ill-conditioned": 5,
+        "multimodal with global structure": 5,
+        "multimodal with weak structure": 5,
+    },
+}
+
+
+def _facts(name: str) -> SuiteFacts:
+    suite = get_suite(name)
+    shared: dict[str, Any] = {
+        own.name: getattr(suite, own.name, None) for own in fields(SuiteFacts)
+    }
+    families = [family for family, size in _FAMILIES.get(name, {}).items() for _ in range(size)]
+    shared["families"] = dict(zip(suite.functions, families, strict=bool(families)))
+    return SuiteFacts(**shared | {"functions": suite.choices, "has_dims": bool(suite.dims)})
+
+
+def suite_facts(runs: pd.DataFrame, jobs: Sequence[Job] = ()) -> dict[str, SuiteFacts]:
+    """A user's own suite may have the name of a built-in one."""
+    names = set(runs.suite) & set(SUITES) - {own_suite(job.suite) for job in jobs}
+    return {name: _facts(name) for name in names}
+
+
+def _of_built_ins(runs: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """The parameters of each algorithm that is ours. A stranger's may have the same name."""
+    ours = runs[(runs.identity != "") & runs.parameters.str.startswith("{")]
+    found = {}
+    for run in ours.drop_duplicates("algorithm").itertuples():
+        method, parameters = stem(run.algorithm), json.loads(run.parameters)
+        if method in method_names() and set(parameters) == set(get_algorithm(method).accepted()):
+            found[run.algorithm] = parameters
+    return found
+
+
+def kepler_switches(runs: pd.DataFrame) -> list[Switches]:
+    """Variants are compared if they differ in nothing else, and their names are still true."""
+    alike: dict[str, dict[str, frozenset[str]]] = defaultdict(dict)
+    for name, parameters in _of_built_ins(runs).items():
+        strategies = frozenset(key for key in STRATEGIES if parameters.get(key))
+        if name in KEPLER_VARIANTS and strategies == set(KEPLER_VARIANTS[name]):
+            rest = {key: value for key, value in parameters.items() if key not in STRATEGIES}
+            alike[json.dumps(rest, sort_keys=True)][name] = strategies
+    return [Switches(STRATEGIES, variants, whole="MKOA") for variants in alike.values()]
+
+
+def all_switches(runs: pd.DataFrame) -> list[Switches]:
+    """MKOA's, and those of any algorithm whose switches were swept."""
+    return [*kepler_switches(runs), *map(of_sweep, sweeps.find(runs, sweeps.is_switch))]
+
+
+def implementation(algorithm: AlgorithmSpec) -> str:
+    """What kind of code it is, which decides much of its run time."""
+    if algorithm.adapter == "Matlab":
+        return "MATLAB code"
+    if algorithm.adapter:
+        return "compiled" if algorithm.compiled else "Python"
+    if algorithm.method.startswith("minion:"):
+        return "C++ called from Python"
+    in_python = ":" in algorithm.method or algorithm.method in _IN_PYTHON
+    return "Python" if in_python else "compiled"
+
+
+def known_methods(runs: pd.DataFrame, cells: Sequence[Cell]) -> dict[str, str]:
+    """The method of each algorithm that is not a user's. A merged study's shows in its name."""
+    methods = {name: stem(name) for name in _of_built_ins(runs[runs.source != ""])}
+    own = (cell for cell in cells if not cell.algorithm.adapter)
+    return methods | {cell.label: cell.algorithm.method for cell in own}

@@ -1,0 +1,126 @@
+"""The methods paragraph of a comparison, with marks for its citations."""
+
+import math
+from collections.abc import Iterator
+
+from pipeline.analysis import exact, summaries
+from pipeline.analysis.comparisons import GOOD
+from pipeline.analysis.findings import Findings
+from pipeline.analysis.ties import ROUNDING
+from pipeline.model.presentation import stem
+from pipeline.report.results import Results
+from pipeline.report.text import citations
+from pipeline.report.text.citations import cite
+from pipeline.report.text.narrative import listed, target_rule
+from pipeline.support.shell_text import plural
+
+
+def own_citation(algorithm: str, results: Results) -> str:
+    """The user's entry may have the algorithm's label as its key, or its name."""
+    spellings = algorithm, results.names.get(algorithm, algorithm)
+    return citations.of_user([*spellings, *map(stem, spellings)], results.own_references)
+
+
+def _design(found: Findings, results: Results) -> Iterator[str]:
+    own, fewest, most = found.comparison, found.cells.runs.min(), found.cells.runs.max()
+    times = plural(most, "independent run")
+    times = times if fewest == most else f"{fewest} to {times}"
+    dim = f" in {own.dim} dimensions" if own.dim else ""
+    budget = f"a budget of {own.budget}" if own.budget[:1].isdigit() else f"an {own.budget}"
+    names = (
+        name + (own_citation(name, results) or citations.of_method(results.methods.get(name, "")))
+        for name in own.algorithms
+    )
+    suite = own.facts.title + citations.of_suite(own.suite) * (own.suite in results.suites)
+    yield (
+        f"We compared {listed(names)} on {plural(len(own.functions), 'function')} of "
+        f"{suite}{dim}, with {times} per algorithm and function and {budget}."
+    )
+    yield own.facts.note
+    if len(used := found.evaluations.used.dropna()):
+        spent = listed(f"{value:,.0f} ({name})" for name, value in used.items())
+        same = f"{used.iloc[0]:,.0f}"
+        yield f"A run used on average {same if used.nunique() == 1 else spent} evaluations."
+
+
+def _rules(found: Findings, results: Results) -> Iterator[str]:
+    if setups := results.setups_of(found.comparison):
+        yield (
+            "A run's result is the best point that it evaluated, and no point outside the bounds"
+            " was evaluated."
+        )
+    if targets := [f"{target:g}" for target in sorted(set(found.successes.target))]:
+        yield f"A run ended early once its error fell below {' or '.join(targets)}."
+    yield target_rule(found)
+    rules = dict.fromkeys(
+        f"a static penalty of {own.weight:g} times the sum of the violations"
+        if own.rule == "penalty"
+        else "a feasibility-first rule"
+        for own in (setup.handling for setup in setups)
+        if own
+    )
+    if rules:
+        yield (
+            f"Constraints were handled by {' or '.join(rules)}, and the best feasible point is"
+            " reported."
+        )
+    if floor := found.comparison.facts.zero_below:
+        yield f"Errors below {floor:g} were counted as 0."
+    yield f"Results within {ROUNDING:g} of each other, relative to the objective value, were tied."
+
+
+def _tests(found: Findings) -> Iterator[str]:
+    fewest, most = found.cells.runs.min(), found.cells.runs.max()
+    if found.tests.p.count():
+        normal = "normal approximation with tie and continuity corrections"
+        form = normal if fewest >= exact.EXACT_BELOW else "exact"
+        if fewest < exact.EXACT_BELOW <= most:
+            form = f"exact below {exact.EXACT_BELOW} runs, else {normal}"
+        yield (
+            f"On each function, {found.reference} was compared with each other algorithm by a"
+            f" two-sided Wilcoxon rank-sum test{cite('wilcoxon1945,mann1947')} ({form}) at the"
+            f" {found.alpha:g} level, with Holm's correction{cite('holm1979')} over all"
+            f" {plural(found.tests.p.count(), 'test')}; effect sizes are Vargha and Delaney's"
+            f" A12{cite('vargha2000')}."
+        )
+    if len(stated := found.cells.algorithm[found.cells.published].unique()):
+        yield (
+            f"For {listed(stated)} only published means and standard deviations were at hand, so "
+            f"Welch's test{cite('welch1947')} took the place of the rank-sum test there."
+        )
+    if not math.isnan(found.ranking.p):
+        many = f"Friedman's test{cite('friedman1937')} and Nemenyi's post-hoc test"
+        test = many if len(found.comparison.algorithms) > 2 else "the exact sign test"
+        yield (
+            f"Across functions, the ranks of the mean results were compared by {test}"
+            f"{cite('demsar2006')}."
+        )
+    if found.signed_ranks.p.count():
+        yield (
+            f"The mean results of {found.reference} were also compared with those of each other"
+            f" algorithm by Wilcoxon's signed-rank test{cite('wilcoxon1945')}, with Holm's"
+            f" correction{cite('holm1979')}."
+        )
+    if found.effects.p.count():
+        yield (
+            "The effect of a strategy is the mean A12 over the functions. It was tested by a"
+            " rank-sum test within functions, and its interval follows from that test."
+        )
+
+
+def _remarks(found: Findings, results: Results) -> Iterator[str]:
+    runs = found.comparison.runs
+    if (runs.tier != GOOD).any():
+        yield "Infeasible runs were ranked below feasible ones, and failed runs last."
+    if len(outside := runs.algorithm[runs.source != ""].unique()):
+        yield f"Results of {listed(outside)} were imported from files."
+    software = (f"{name} {results.versions[name]}" for name in ("mkoa", "numpy", "numba", "scipy"))
+    yield (
+        f"Intervals of means are 95% percentile bootstrap intervals{cite('efron1993')} from"
+        f" {summaries.RESAMPLES:,} resamples. The software was {listed(software)}."
+    )
+
+
+def paragraph(found: Findings, results: Results) -> str:
+    parts = _design(found, results), _rules(found, results), _tests(found), _remarks(found, results)
+    return " ".join(sentence for part in parts for sentence in part if sentence)

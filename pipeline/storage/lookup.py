@@ -1,0 +1,147 @@
+"""Which of a plan's runs the store has, and why others must be computed again."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+from mkoa.revisions import CORRECTIONS, Release
+from pipeline.compat.unwatched_runs import Uses, trials
+from pipeline.model.cells import Cell, RunSpec, code_of, runs_of
+from pipeline.planning.plan import Plan
+from pipeline.storage import store
+from pipeline.storage.record_format import Record
+from pipeline.storage.store import Place, Store
+
+EDITED = "this copy of mkoa was edited, so the runs of the released code do not count for it"
+UNWATCHED = "the code reads files during a run, and an earlier release did not note which"
+SHARED = "they shared a folder with other runs"
+
+
+def recorded_places(own: Store, cells: list[Cell], variants: Mapping[str, str]) -> dict[str, Place]:
+    """The lines that a finished study used. `variants` is that of its manifest."""
+    chosen = {}
+    for key, places in own.find({run.key for run in runs_of(cells)}).items():
+        results = [place for place in places if place.ok]
+        if results and (len(places) > 1 or key in variants):
+            wanted = variants.get(key, "")
+            results = [place for place in results if store.read(place).get("variant", "") == wanted]
+        if found := results or [place for place in places[::-1] if not place.ok]:
+            chosen[key] = found[0]
+    return chosen
+
+
+def interfering(own: Store, cells: list[Cell]) -> frozenset[str]:
+    """The problems, by revision, whose runs were found to spoil each other's files."""
+    codes = {cell.code.problem for cell in cells if cell.problem.script}
+    return frozenset(code for code in codes if own.has_finding(f"{code}.interferes"))
+
+
+class StoredRuns:
+    """The line that stands for each run: its first result that still holds, or its last failure."""
+
+    def __init__(self, own: Store, plan: Plan) -> None:
+        self._store, self._plan = own, plan
+        self.runs = {run.key: run for run in runs_of(plan.cells)}
+        self.places: dict[str, Place] = {}
+        self.variants: dict[str, str] = {}
+        self.interfering = interfering(own, plan.cells)
+        self._stale: dict[str, str] = {}  # Why a run's stored result no longer holds.
+        self._failed: set[Place] = set()  # In this study.
+        self._uses: dict[str, Uses] = {}
+        for key, places in own.find(self.runs).items():
+            self._choose(self.runs[key], places)
+
+    def _choose(self, run: RunSpec, places: list[Place]) -> None:
+        self.places.pop(run.key, None)
+        for place in places:
+            if not place.ok:
+                self.places[run.key] = place
+                continue
+            record = store.read(place) if run.cell.scripts else {}
+            if record and (why := self._staleness(run.cell, record)):
+                self._stale[run.key] = why
+                continue
+            self._use(run, place, record.get("variant", ""))
+            return
+
+    def _use(self, run: RunSpec, place: Place, variant: str) -> None:
+        self.places[key := run.key] = place
+        self.variants.pop(key, None)
+        if variant:
+            self.variants[key] = variant
+
+    def _staleness(self, cell: Cell, record: Record) -> str:
+        needs_quiet = self._plan.settings.run_folders or cell.code.problem in self.interfering
+        if "inputs" not in record:
+            uses = self._unwatched_uses(cell, record)
+            return UNWATCHED if uses >= Uses.INPUTS else SHARED if uses and needs_quiet else ""
+        if record["anchor"] != cell.anchor(record["inputs"]):
+            return "the code now reads its files from another place"
+        if changed := self._plan.snapshot.differing(record["inputs"]):
+            return f"{changed[0]} has changed"
+        return SHARED if record.get("shared") and needs_quiet else ""
+
+    def _unwatched_uses(self, cell: Cell, record: Record) -> Uses:
+        """Release 0.1 did not watch its runs, so a short trial shows what they used."""
+        found = [Uses.NOTHING]
+        for name, trial in trials(cell, record["x"]).items():
+            if name not in self._uses:
+                noted = [uses for uses in Uses if self._store.has_finding(f"{name}.{uses.name}")]
+                self._uses[name] = max(noted) if noted else trial()
+                self._store.add_finding(f"{name}.{self._uses[name].name}")
+            found.append(self._uses[name])
+        return max(found)
+
+    def note_interference(self, cell: Cell) -> list[RunSpec]:
+        """Remember it, and give the finished runs that it may have spoilt."""
+        self._store.add_finding(f"{cell.code.problem}.interferes")
+        self.interfering |= {cell.code.problem}
+        own = [run for run in self.runs.values() if run.cell.code.problem == cell.code.problem]
+        stored = [(run, self.places[run.key]) for run in own if run.key in self.places]
+        for run, place in stored:
+            self._choose(run, [place])
+        return [run for run, place in stored if run.key not in self.places or place in self._failed]
+
+    def has(self, key: str) -> bool:
+        """Whether the run has a result."""
+        return key in self.places and self.places[key].ok
+
+    def missing(self) -> list[RunSpec]:
+        return [run for key, run in self.runs.items() if not self.has(key)]
+
+    def add(self, *new: tuple[RunSpec, bytes, str]) -> None:
+        """Each run comes with its line and its variant."""
+        places = self._store.add(*(line for _, line, _ in new))
+        for (run, _, variant), place in zip(new, places, strict=True):
+            self._use(run, place, variant)
+            if not place.ok:
+                self._failed.add(place)
+
+    def recomputed(self) -> Counter[tuple[str, str]]:
+        """By algorithm and reason, how many missing runs have a result from earlier code."""
+        earlier: dict[str, dict[str, Cell]] = {}
+        keys: dict[str, tuple[RunSpec, str]] = {}
+        for run in self.missing():
+            if run.cell.name not in earlier:
+                earlier[run.cell.name] = _earlier_forms(run.cell)
+            for reason, cell in earlier[run.cell.name].items():
+                keys[cell.key(run.number)] = run, reason
+        found = self._store.find(keys) if keys else {}
+        stale = (key for key in self._stale if not self.has(key))
+        reasons = {key: (self.runs[key].cell.label, self._stale[key]) for key in stale}
+        for key, (run, reason) in keys.items():
+            if any(place.ok for place in found.get(key, ())):
+                reasons.setdefault(run.key, (run.cell.label, reason))
+        return Counter(reasons.values())
+
+
+def _earlier_forms(cell: Cell) -> dict[str, Cell]:
+    """The cell under the code as shipped, and before each correction; by what changed since."""
+    forms, latest = {}, cell.code
+    for made in range(len(CORRECTIONS), -1, -1):
+        release = Release(CORRECTIONS[:made], as_shipped=True)
+        code = code_of(cell.algorithm, cell.problem, cell.budget, release)
+        if code != latest:
+            reason = CORRECTIONS[made].reason if made < len(CORRECTIONS) else EDITED
+            forms[reason], latest = replace(cell, code=code), code
+    return forms

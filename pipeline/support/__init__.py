@@ -1,0 +1,1 @@
+"""Child processes, text for a shell, and the terminal."""

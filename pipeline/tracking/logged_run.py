@@ -1,0 +1,83 @@
+"""What MLflow is to hold of one run, in plain values."""
+
+import math
+import re
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mkoa.problems.problem import error_of
+from pipeline.storage.record_format import Record
+from pipeline.tracking.messages import RunOffer
+
+KEY = "mkoa.key"
+
+
+class Series(NamedTuple):
+    """One metric. Its values are finite, and its steps rise; a NumPy step would break the UI."""
+
+    key: str
+    steps: list[int]
+    values: list[float]
+
+
+class Entry(NamedTuple):
+    name: str
+    status: str
+    start: int  # Milliseconds. Every metric has the time of the end.
+    end: int
+    tags: dict[str, str]
+    parameters: dict[str, str]
+    metrics: list[Series]
+
+
+def _parameters(record: Record, offer: RunOffer) -> dict[str, str]:
+    values = {key: record[key] for key in ("suite", "function", "dim", "algorithm", "run", "seed")}
+    values["seed.base"] = record["seed_base"]
+    if record["status"] == "ok":  # A parameter cannot change, and a failure may have missed a file.
+        values["version"] = record.get("version", offer.version)
+    for group, prefix in (("parameters", "algorithm"), ("budget",) * 2, ("constraints",) * 2):
+        values |= {f"{prefix}.{k}": v for k, v in record[group].items() if v is not None}
+    return {_key(key): str(value)[:6000] for key, value in values.items()}
+
+
+@cache
+def _key(text: str) -> str:
+    return re.sub(r"[^\w.-]", "_", text)[:250]
+
+
+@lru_cache(maxsize=256)
+def _even_steps(end: int, points: int) -> NDArray[np.int64]:
+    return np.unique(np.ceil(np.arange(1, points + 1) * end / points).astype(np.int64))
+
+
+def _metrics(record: Record, offer: RunOffer, points: int) -> list[Series]:
+    """The final values, and the curve at even steps."""
+    names, curve = ("best", "evaluations", "feasible", "violation", "seconds"), record["curve"]
+    final = {key: record[key] for key in names}
+    final["error"] = error_of(record["best"], record.get("optimum", offer.optimum), offer.maximize)
+    metrics = [Series(k, [0], [float(v)]) for k, v in final.items() if math.isfinite(v)]
+    steps = _even_steps(record["evaluations"], points)
+    latest = np.searchsorted(curve["evaluation"], steps, side="right") - 1
+    steps, values = steps[latest >= 0], curve["value"][latest[latest >= 0]]
+    return (
+        [*metrics, Series("best_so_far", steps.tolist(), values.tolist())]
+        if len(steps)
+        else metrics
+    )
+
+
+def of_run(record: Record, offer: RunOffer, name: str, points: int) -> Entry:
+    end, ok = int(record["finished"] * 1000), record["status"] == "ok"
+    cause = {} if ok else {"cause": record.get("cause", "")[:7000]}
+    return Entry(
+        name,
+        "FINISHED" if ok else "FAILED",
+        end - int(record["seconds"] * 1000),
+        end,
+        {KEY: offer.key, "label": offer.label[:7000], **cause},
+        _parameters(record, offer),
+        _metrics(record, offer, points) if ok else [],
+    )

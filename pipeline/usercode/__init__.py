@@ -1,0 +1,1 @@
+"""Loads users' files, and watches what they read."""

@@ -1,0 +1,96 @@
+"""Imports a script's modules afresh, from the text that the study took of them."""
+
+import importlib.abc
+import linecache
+import os
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any, NamedTuple
+
+from pipeline.usercode.ownership import is_own
+
+_installed: set[str] = {"__main__", "__mp_main__"}  # Modules that are known not to be the user's.
+
+
+class Source(NamedTuple):
+    path: str
+    text: str
+
+
+def module_path(module: Any) -> str | None:
+    """Its file; for a package without one, where its `__init__.py` would be."""
+    spec = getattr(module, "__dict__", {}).get("__spec__")
+    if spec is None or spec.origin is not None:
+        return getattr(module, "__dict__", {}).get("__file__")
+    folders = getattr(spec.submodule_search_locations, "_path", spec.submodule_search_locations)
+    return os.path.join(folders[0], "__init__.py") if folders else None
+
+
+def own_modules() -> dict[str, ModuleType]:
+    """The imported modules of the user's, apart from compiled ones, which cannot load twice."""
+    found = {}
+    for name in sys.modules.keys() - _installed:
+        path = module_path(module := sys.modules[name])
+        if isinstance(path, str) and path.endswith(".py") and is_own(os.path.abspath(path)):
+            found[name] = module
+        elif path:
+            _installed.add(name)
+    return found
+
+
+class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
+    def __init__(self, sources: Mapping[str, Source], root: str) -> None:
+        self._sources, self._root = sources, root
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if name not in self._sources:
+            return None
+        file = self._root + self._sources[name].path
+        spec = ModuleSpec(name, self, origin=file)
+        if file.endswith("__init__.py"):
+            spec.submodule_search_locations = [os.path.dirname(file)]
+        return spec
+
+    def exec_module(self, module: ModuleType) -> None:
+        execute(module, self._sources[module.__name__], self._root)
+
+
+def execute(module: ModuleType, source: Source, root: str) -> None:
+    path = module.__file__ = root + source.path
+    linecache.cache[path] = len(source.text), None, source.text.splitlines(keepends=True), path
+    exec(compile(source.text, path, "exec"), vars(module))
+
+
+class _Missing(importlib.abc.MetaPathFinder):
+    """Comes last, and says where a module that nobody found would have been."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> None:
+        folders = [os.path.abspath(folder) for folder in path or sys.path]
+        stems = (os.path.join(folder, name.rpartition(".")[2]) for folder in folders)
+        sys.audit("mkoa.missing_module", *stems)
+
+
+@contextmanager
+def fresh_imports(
+    sources: Mapping[str, Source], search: Sequence[str], root: str
+) -> Iterator[None]:
+    """Within it the user's modules load anew, and afterwards the earlier ones are back."""
+    hidden = {
+        name: sys.modules.pop(name) for name in {*own_modules(), *sources} & sys.modules.keys()
+    }
+    path, first, last = list(sys.path), _Importer(sources, root), _Missing()
+    if root:  # The copy must hide the original.
+        sys.path[:] = [folder for folder in path if not is_own(os.path.abspath(folder))]
+    sys.path.extend(root + folder for folder in search if root + folder not in sys.path)
+    sys.meta_path[:] = [first, *sys.meta_path, last]
+    try:
+        yield
+    finally:
+        sys.meta_path[:] = [finder for finder in sys.meta_path if finder not in (first, last)]
+        for name in {*own_modules(), *sources}:
+            sys.modules.pop(name, None)
+        sys.modules.update(hidden)
+        sys.path[:] = path

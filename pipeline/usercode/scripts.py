@@ -1,0 +1,236 @@
+"""Users' own files, read once and then run from memory.
+
+So every worker runs the text that was hashed, with no shared disk, even if a file is edited
+meanwhile. A script is a file with all that it loads and opens when it is imported.
+"""
+
+import ast
+import contextlib
+import importlib
+import os
+import re
+import sys
+import traceback
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import module_from_spec
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from mkoa.adapters.matlab.source import companions
+from mkoa.core.fingerprint import ROOT, digest, imports, module_file, read_source, version
+from mkoa.objective import seeded_globals
+from mkoa.problems import suite_revision
+from mkoa.revisions import CURRENT, Part, Release
+from pipeline.compat.released_names import FIRST_SUITES
+from pipeline.errors import UserError
+from pipeline.usercode.importer import Source, execute, fresh_imports, module_path, own_modules
+from pipeline.usercode.inputs import BUILT_IN, Hashes, Snapshot, name_of
+from pipeline.usercode.numba_cache import safe_cache
+from pipeline.usercode.ownership import is_own
+from pipeline.usercode.watch import Watch
+
+MAIN = "user_script"
+_SPEC = re.compile(r"(.*\.(?:py|m))(?::(.*))?")
+LOADER = Part("users' files", __name__)
+_OURS = tuple(str(ROOT / package) for package in ("mkoa", "pipeline"))
+
+
+@dataclass(frozen=True)
+class Script:
+    sources: dict[str, Source]  # By module.
+    home: str  # The study's folder.
+    package: str = ""  # What a relative import in the main file starts from.
+    packages: dict[str, Source] = field(default_factory=dict)  # The top of that, if it needs help.
+    search: tuple[str, ...] = ()  # Folders in which to look for further modules.
+    files: Hashes = field(default_factory=dict)  # What it opens when imported.
+    named: Hashes = field(default_factory=dict)  # What it uses unseen.
+    caches: bool = False  # Whether Numba's own cache could have given it stale code.
+
+    @property
+    def path(self) -> Path:
+        return Path(self.sources[MAIN].path)
+
+    @property
+    def is_matlab(self) -> bool:
+        """Its interpreter reads the files itself, so they are all among the named ones."""
+        return self.path.suffix == ".m"
+
+    def place(self) -> Path:
+        """Where a worker has a MATLAB file."""
+        return Path(os.path.relpath(self.path, self.home))
+
+    def texts(self) -> str:
+        return digest(*(name + source.text for name, source in sorted(self.sources.items())))
+
+    def revision(self, release: Release = CURRENT) -> str:
+        """It does not depend on where the files are."""
+        uses_suites = any("get_problem" in source.text for source in self.sources.values())
+        suites = [suite_revision(n, release=release) for n in FIRST_SUITES if uses_suites]
+        used = (self.files | self.named).items()
+        more = [ascii(os.path.basename(name)) + own for name, own in used] + [
+            "cached"
+        ] * self.caches
+        return digest(self.texts(), release.revision(LOADER), version("numpy"), *suites, *more)
+
+
+def watch_of(scripts: list[Script], root: str = "", known: Collection[str] = ()) -> Watch:
+    sources = [source.path for script in scripts for source in script.sources.values()]
+    return Watch(scripts[0].home, root, known, sources)
+
+
+def is_script(spec: str) -> bool:
+    return bool(_SPEC.fullmatch(spec))
+
+
+def split_spec(spec: str) -> tuple[str, str]:
+    found = _SPEC.fullmatch(spec)
+    return (found[1], found[2] or "") if found else (spec, "")
+
+
+def _text(file: Path) -> str:
+    try:
+        return read_source(file) if file.is_file() else ""
+    except (SyntaxError, ValueError):
+        lines = file.read_bytes().split(b"\n")
+        wrong = (
+            n for n, line in enumerate(lines, 1) if line.decode(errors="ignore").encode() != line
+        )
+        raise UserError(
+            f"{file}, line {next(wrong, 1)}, is not UTF-8; save the file as UTF-8"
+        ) from None
+
+
+def _gather(module: str, file: Path, folder: Path, sources: dict[str, Source]) -> None:
+    """The file, and the modules beside it that its text imports, even within functions."""
+    text, package = _text(file), module if file.name == "__init__.py" else module.rpartition(".")[0]
+    try:
+        used = list(imports(ast.parse(text), package))
+    except (SyntaxError, ValueError) as error:
+        line = getattr(error, "lineno", None) or text.partition("\0")[0].count("\n") + 1
+        cause = getattr(error, "msg", error)
+        raise UserError(f"{file}, line {line}, is not valid Python: {cause}") from None
+    sources[module] = Source(str(file), text)
+    for name in (found for parent, child in used for found in (parent, f"{parent}.{child}")):
+        parts = name.split(".")
+        foreign = parts[0] in ("mkoa", "pipeline", *sys.stdlib_module_names)
+        if all(parts) and not foreign and module_file(name, folder):
+            for depth in range(1, len(parts) + 1):
+                if (step := ".".join(parts[:depth])) not in sources:
+                    bare_package = folder.joinpath(*parts[:depth], "__init__.py")
+                    _gather(step, module_file(step, folder) or bare_package, folder, sources)
+
+
+def _placed(script: Script) -> Script:
+    """With the package that the file lies in, and the folders to import from."""
+    top, home = script.path.parent, Path(script.home)
+    while (top.parent / "__init__.py").is_file() or home in top.parent.parents:
+        top = top.parent
+    is_package = (top / "__init__.py").is_file()
+    folders = [
+        script.path.parent,
+        home,
+        *[top.parent] * is_package,
+        *map(os.path.abspath, sys.path),
+    ]
+    search = [folder for folder in dict.fromkeys(map(str, folders)) if is_own(folder)]
+    found = (
+        PathFinder.find_spec(top.name, [*sys.path, *search]) if top.name.isidentifier() else None
+    )
+    name, packages = top.name, {}
+    if (
+        not found
+        or str(top) not in (found.submodule_search_locations or ())
+        or name in sys.stdlib_module_names
+    ):
+        name = f"user_package_{digest(ascii(name_of(top, script.home)))[:8]}"
+        packages = {name: Source(str(top / "__init__.py"), "")}
+    package = ".".join([name, *script.path.parent.relative_to(top).parts])
+    return replace(script, package=package, packages=packages, search=tuple(search))
+
+
+@contextmanager
+def loaded(script: Script, root: str = "", cached: list[str] | None = None) -> Iterator[ModuleType]:
+    """A fresh copy of the script's modules, so that no state passes from one run to the next.
+
+    `root` is where a worker has a copy of the user's folders.
+    """
+    module = module_from_spec(ModuleSpec(f"{script.package}.{MAIN}", None))
+    module.__name__ = MAIN
+    with (
+        fresh_imports(script.packages | script.sources, script.search, root),
+        safe_cache(script.texts(), [] if cached is None else cached),
+    ):
+        sys.modules[MAIN] = module
+        with seeded_globals(0):
+            execute(module, script.sources[MAIN], root)
+        yield module
+
+
+def own_traceback(error: BaseException) -> str:
+    """The traceback without this project's frames, unless it has no others."""
+    report = traceback.TracebackException.from_exception(error)
+    hidden = (*_OURS, "<frozen", importlib.__file__, contextlib.__file__)
+    if frames := [frame for frame in report.stack if not frame.filename.startswith(hidden)]:
+        report.stack = traceback.StackSummary.from_list(frames)
+    return "".join(report.format()).rstrip()
+
+
+@dataclass(frozen=True)
+class Opened:
+    script: Script
+    names: dict[str, Any]  # What it defines.
+
+
+class Scripts:
+    """Opens each of a study's files once, and sees what that loads."""
+
+    def __init__(self, snapshot: Snapshot, named: list[str]) -> None:
+        self._snapshot = snapshot
+        self._named = {name: snapshot.hash_of(name) for name in named}
+        self._opened: dict[Path, Opened] = {}
+        importlib.invalidate_caches()
+
+    def open(self, spec: str) -> tuple[Opened, str]:
+        """The file of "FILE.py", "FILE.m" or "FILE.py:NAME", and the name, which may be empty."""
+        path, name = split_spec(spec)
+        file = Path(path).expanduser().resolve()
+        if not file.is_file() or not is_script(spec):
+            kind = "MATLAB" if path.endswith(".m") else "Python"
+            raise UserError(f"there is no {kind} file {path}; give FILE.py, FILE.py:NAME or FILE.m")
+        if file not in self._opened:
+            self._opened[file] = (
+                self._gather_matlab(file) if file.suffix == ".m" else self._load(file)
+            )
+        return self._opened[file], name
+
+    def _gather_matlab(self, file: Path) -> Opened:
+        home = self._snapshot.home
+        names = (Path(os.path.relpath(own, home)).as_posix() for own in companions(file))
+        named = {name: self._snapshot.hash_of(name) for name in names}
+        return Opened(Script({MAIN: Source(str(file), "")}, home, named=named | self._named), {})
+
+    def _load(self, file: Path) -> Opened:
+        sources: dict[str, Source] = {}
+        _gather(MAIN, file, file.parent, sources)
+        script, cached = (
+            _placed(Script(sources, self._snapshot.home, named=self._named)),
+            list[str](),
+        )
+        try:
+            with watch_of([script]) as watch, loaded(script, cached=cached) as module:
+                paths = {name: module_path(own) for name, own in own_modules().items()}
+        except (Exception, SystemExit) as error:
+            raise UserError(f"{file} fails when imported:\n{own_traceback(error)}") from None
+        for name, path in paths.items():
+            if path and name not in sources and name not in script.packages:
+                sources[name] = Source(os.path.abspath(path), _text(Path(path)))
+        present = [
+            name for name, own in watch.seen().items() if own and not name.startswith(BUILT_IN)
+        ]
+        files = {name: self._snapshot.hash_of(name) for name in present}
+        caches = bool(cached) and len(sources) > 1
+        return Opened(replace(script, files=files, caches=caches), vars(module))
