@@ -17,6 +17,8 @@ from pipeline.analysis import behaviour
 from pipeline.analysis.comparisons import ordered
 from pipeline.errors import UserError, checking
 from pipeline.execution.replay import replay
+from pipeline.execution.solving import fields_of
+from pipeline.model.cell_key import CELL_COLUMNS, TASK_COLUMNS
 from pipeline.model.cells import Cell
 from pipeline.model.presentation import chosen_functions, shown_names
 from pipeline.planning.options import Parser
@@ -29,8 +31,6 @@ from pipeline.report.publish import publish
 from pipeline.storage import frames, manifest
 from pipeline.support import terminal
 from pipeline.support.shell_text import command, distinct_file_names
-
-_PLACE = ["suite", "function", "dim", "budget", "algorithm"]
 
 
 class _Trail:
@@ -84,16 +84,11 @@ def _landscape(problem: Problem, steps: int) -> figures.Landscape:
 
 
 def _median_runs(runs: pd.DataFrame) -> pd.DataFrame:
-    """Of each cell, by its place."""
+    """Of each cell, by its key."""
     finished = ordered(runs[(runs.source == "") & (runs.status == "ok")])
-    groups = finished.sort_values("order", kind="stable").groupby(_PLACE)
+    groups = finished.sort_values("order", kind="stable").groupby(CELL_COLUMNS)
     middle = groups.cumcount() == (groups.order.transform("size") - 1) // 2
-    return finished[middle.reindex(finished.index)].set_index(_PLACE)
-
-
-def _place(cell: Cell) -> tuple[str, str, int, str, str]:
-    own = cell.problem
-    return own.suite, own.function, own.dim, cell.budget_text, cell.label
+    return finished[middle.reindex(finished.index)].set_index(CELL_COLUMNS)
 
 
 class _Drawing:
@@ -105,18 +100,15 @@ class _Drawing:
         self.without_history: list[str] = []
 
     def _replayed(self, cell: Cell) -> _Seen:
-        row = self._medians.loc[_place(cell)]
+        row = self._medians.loc[cell.cell_key]
         with cell.problem.load("", cell.seed(row.run), row.run) as problem:
             seen = _watch(cell, row.run, problem)
-        own = vars(seen.result) | {"best": seen.result.value, "x": seen.result.x.tolist()}
-        if frames.result_digest(own) != row.digest:
+        if frames.result_digest(fields_of(seen.result)) != row.digest:
             raise UserError(
                 f"run {row.run} of {cell.label} on {cell.problem.function} did not repeat, so its "
                 f"behaviour is unknown; see why with: {command(['verify', str(self._output)])}"
             )
-        self.rows.append(
-            seen.course.assign(**dict(zip(_PLACE, _place(cell), strict=True)), run=row.run)
-        )
+        self.rows.append(seen.course.assign(**cell.cell_key._asdict(), run=row.run))
         return seen
 
     def pictures(self, cells: list[Cell], name: str) -> Iterator[style.Picture]:
@@ -144,9 +136,10 @@ class _Drawing:
 def _build(folder: Path, cells: list[Cell], drawing: _Drawing, texts: list[str]) -> str:
     groups = defaultdict(list)
     for cell in cells:
-        groups[_place(cell)[:4]].append(cell)
-    plain = len({place[1] for place in groups}) == len(groups)
-    titles = [f if plain else f"{suite} {f} d{dim} {budget}" for suite, f, dim, budget in groups]
+        groups[cell.cell_key._replace(algorithm="")].append(cell)
+    titles = [key.function for key in groups]
+    if len(set(titles)) < len(titles):
+        titles = [f"{key.suite} {key.function} d{key.dim} {key.budget}" for key in groups]
     fonts, captions = fonts_for(texts), []
     with Press(fonts) as press, terminal.bar("Replaying", len(cells)) as progress:
         for own, name in zip(groups.values(), distinct_file_names(titles).values(), strict=True):
@@ -154,7 +147,9 @@ def _build(folder: Path, cells: list[Cell], drawing: _Drawing, texts: list[str])
             captions += [f"{picture.name}: {picture.caption}\n" for picture in pictures]
             progress.update(len(own))
     files.write(folder / "captions.txt", "".join(captions))
-    rows = pd.concat(drawing.rows)[[*_PLACE, "run", "evaluations", "diversity", "exploration"]]
+    rows = pd.concat(drawing.rows)[
+        [*TASK_COLUMNS, "algorithm", "run", "evaluations", "diversity", "exploration"]
+    ]
     files.write(folder / "behaviour.csv", rows.to_csv(index=False, lineterminator="\n"))
     lacking = ", ".join(dict.fromkeys(drawing.without_history))
     notes = [lacking and f"No search history for {lacking}, since D = 2 is not possible there."]
@@ -170,7 +165,7 @@ def write_behaviour(path: Path, functions: list[str], overrides: list[str]) -> N
         chosen = chosen_functions(functions, runs.function.unique(), "the function")
     medians = _median_runs(runs)
     wanted = [cell for cell in plan.cells if cell.problem.function in chosen]
-    cells = [cell for cell in wanted if _place(cell) in medians.index and not cell.budget.seconds]
+    cells = [cell for cell in wanted if cell.cell_key in medians.index and not cell.budget.seconds]
     why = "only finished runs of its own repeat, and none with a budget of time"
     if not cells:
         raise UserError(f"{output} has no run to replay: {why}")

@@ -10,6 +10,7 @@ from pathlib import Path
 from mkoa import limits
 from pipeline.errors import UserError, checking
 from pipeline.execution.scheduler import Interference
+from pipeline.model.cell_key import CELL_COLUMNS
 from pipeline.model.cells import RunSpec, runs_of
 from pipeline.planning.options import Parser
 from pipeline.storage import manifest, record_format
@@ -19,20 +20,12 @@ from pipeline.storage.store import Store
 from pipeline.study import compute
 from pipeline.support import environment
 
-_PLACE = ("algorithm", "suite", "function", "dim", "budget", "seed")
 _SHOWN = 10
 
 
-def _place(run: RunSpec) -> tuple[str, ...]:
-    (cell, number), problem = run, run.cell.problem
-    return (
-        cell.label,
-        problem.suite,
-        problem.function,
-        str(problem.dim),
-        cell.budget_text,
-        str(cell.seed(number)),
-    )
+def _row_key(run: RunSpec) -> tuple[str, ...]:
+    """Its cell's key and its seed, as `runs.csv` has them."""
+    return tuple(map(str, (*run.cell.cell_key, run.cell.seed(run.number))))
 
 
 def _sample(runs: list[RunSpec], size: int) -> list[RunSpec]:
@@ -62,12 +55,14 @@ def verify(path: Path, sample: int | None, overrides: list[str]) -> int:
     csv.field_size_limit(limits.IMPORTED_BYTES)
     with table.open(encoding="utf-8-sig", newline="") as file:
         rows = {
-            tuple(map(row.get, _PLACE)): row
+            tuple(map(row.get, [*CELL_COLUMNS, "seed"])): row
             for row in csv.DictReader(file)
             if not row.get("source")
         }
     runs = [
-        run for run in runs_of(plan.cells) if rows.get(_place(run), {}).get("status", "ok") == "ok"
+        run
+        for run in runs_of(plan.cells)
+        if rows.get(_row_key(run), {}).get("status", "ok") == "ok"
     ]
     if timed := sum(bool(run.cell.budget.seconds) for run in runs):
         if timed == len(runs):
@@ -81,7 +76,7 @@ def verify(path: Path, sample: int | None, overrides: list[str]) -> int:
     for (cell, _), outcome in chain.from_iterable(compute(plan, chosen, known)):
         record, row = (
             record_format.decode(outcome.line),
-            rows.get(_place(RunSpec(cell, outcome.run)), {}),
+            rows.get(_row_key(RunSpec(cell, outcome.run)), {}),
         )
         if record["status"] == "ok":
             best = record["best"]

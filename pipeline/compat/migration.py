@@ -15,14 +15,14 @@ from mkoa.run import Budget, Handling
 from pipeline.compat.old_records import was_built_in
 from pipeline.compat.released_names import FIRST_SUITES
 from pipeline.errors import UserError
+from pipeline.model.cell_key import CELL_COLUMNS
 from pipeline.model.cells import AlgorithmSpec, Cell, Code, ProblemSpec
+from pipeline.model.records import Identity, RunRecord
 from pipeline.storage import record_format
 from pipeline.storage.frames import identity_digest
 from pipeline.storage.manifest import Manifest
-from pipeline.storage.record_format import Record
 from pipeline.storage.store import Store
 
-_IDENTITY = "suite function dim algorithm method parameters budget constraints seed_base code"
 _SEED = re.compile(rb'"seed": (\d+), "seconds"')
 
 
@@ -49,19 +49,21 @@ def _problem(run: Any, runs: pd.DataFrame, page: str) -> ProblemSpec:
     return ProblemSpec(*place, _optimum(alike), run.maximize, "Constraints were handled" in page)
 
 
-def _algorithm(record: Record, parameters: dict[str, Any]) -> AlgorithmSpec:
+def _algorithm(record: RunRecord, parameters: dict[str, Any]) -> AlgorithmSpec:
     method = record["method"]
     adapter = "" if was_built_in(method, parameters) else "Function"
     return AlgorithmSpec(record["algorithm"], method, parameters, None, adapter)
 
 
-def _records(store: Store, wanted: set[tuple[str, str]]) -> dict[tuple[str, str], Record]:
+def _records(store: Store, wanted: set[tuple[str, str]]) -> dict[tuple[str, str], RunRecord]:
     """By the `identity` and `seed` of runs.csv."""
     seeds, found = {seed.encode() for _, seed in wanted}, {}
     for line in store.every_line():
         if (seed := _SEED.search(line)) and seed[1] in seeds and record_format.is_whole(line):
             record = record_format.decode(line)
-            identity = identity_digest({name: record[name] for name in _IDENTITY.split()})
+            identity = identity_digest(
+                {k: v for k, v in record.items() if k in Identity.__annotations__}
+            )
             found[identity, str(record["seed"])] = record
     return found
 
@@ -78,7 +80,7 @@ def _notes(folder: Path) -> list[str]:
 def completed(saved: Manifest, folder: Path, runs: pd.DataFrame, store: Store) -> Manifest:
     own, page = runs[runs.source == ""], folder / "report.html"
     text = page.read_text("utf-8") if page.exists() else ""
-    groups = own.groupby(["suite", "function", "dim", "algorithm", "budget"], sort=False)
+    groups = own.groupby(CELL_COLUMNS, sort=False)
     firsts = list(groups.head(1).itertuples())
     records, cells = _records(store, {(run.identity, run.seed) for run in firsts}), []
     for run, count in zip(firsts, groups.size(), strict=True):

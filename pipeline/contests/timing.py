@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from statistics import fmean
 
@@ -19,6 +20,7 @@ from mkoa.run import Budget
 from pipeline.compat.old_records import FIRST_VERSION
 from pipeline.contests.rules import Complexity, Timing
 from pipeline.execution import output_cap
+from pipeline.execution.solving import iteration_cost, solve
 from pipeline.model.cells import Cell
 from pipeline.storage.store import Store
 from pipeline.support import environment, terminal
@@ -71,17 +73,10 @@ def _t1(problem: Problem, evaluations: int) -> float:
 
 def _t2(cell: Cell, problem: Problem, evaluations: int, runs: int) -> float:
     """Without a target, so that no run stops early."""
-    budget, parameters, seconds = Budget(evaluations=evaluations), cell.algorithm.parameters, []
-    problem.machine_code()
-    for seed in range(runs):
-        with output_cap.capped(), cell.algorithm.load() as algorithm:
-            algorithm.prepare(parameters)
-            pace = algorithm.pace(problem, parameters, budget)
-            settings = problem, parameters, budget, seed, cell.handling, pace
-            seconds.append(
-                _seconds(partial(algorithm.solve, *settings, time_limit=cell.time_limit))
-            )
-    return fmean(seconds)
+    cell = replace(cell, budget=Budget(evaluations=evaluations))
+    with output_cap.capped():
+        cost = iteration_cost(cell, problem)
+        return fmean(solve(cell, problem, seed, cost).seconds for seed in range(runs))
 
 
 def _kept(store: Store, measure: Callable[[], float], *facts: object) -> float:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pipeline.model.cells import Cell
-from pipeline.storage.record_format import Record, encode
+from pipeline.model.records import RunFields, RunRecord, Status
+from pipeline.storage.record_format import encode
 from pipeline.usercode.inputs import Hashes
 
 
@@ -42,11 +43,19 @@ class Exit(NamedTuple):
     code: int
 
 
-def line_of(cell: Cell, run: int, seconds: float, fields: Record) -> bytes:
-    record = cell.identity | {"version": cell.code.version, "own": bool(cell.scripts)}
-    record |= {"run": run, "seed": cell.seed(run), "seconds": seconds, "finished": time.time()}
-    return encode(cell.key(run), record | fields)
+def line_of(cell: Cell, run: int, seconds: float, fields: RunFields) -> bytes:
+    record: RunRecord = {
+        **cell.identity,
+        "version": cell.code.version,
+        "own": bool(cell.scripts),
+        "run": run,
+        "seed": cell.seed(run),
+        "seconds": seconds,
+        "finished": time.time(),
+        **fields,
+    }
+    return encode(cell.key(run), record)
 
 
-def failure(cell: Cell, run: int, status: str, cause: str) -> Outcome:
+def failure(cell: Cell, run: int, status: Status, cause: str) -> Outcome:
     return Outcome(run, line_of(cell, run, 0.0, {"status": status, "cause": cause}), 0.0, cause)

@@ -1,11 +1,13 @@
 """Computes a run once more, in this process, and shows each point that it evaluates."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from mkoa.core.jit import Floats
 from mkoa.problems.problem import Problem
 from mkoa.run import Result
 from pipeline.execution import output_cap
+from pipeline.execution.solving import iteration_cost, solve
 from pipeline.model.cells import Cell
 
 Observer = Callable[[Floats], None]
@@ -31,11 +33,7 @@ class _Watched(Problem):
 
 def replay(cell: Cell, number: int, problem: Problem, observer: Observer) -> Result:
     """As a worker does it. Points beyond the result's evaluations were not counted."""
-    own = cell.algorithm
+    cell = replace(cell, time_limit=None)  # Watching slows the run.
     with output_cap.capped():
-        with own.load() as algorithm:
-            pace = algorithm.pace(problem, own.parameters, cell.budget)
-        with own.load() as algorithm:
-            algorithm.prepare(own.parameters)
-            settings = own.parameters, cell.budget, cell.seed(number), cell.handling
-            return algorithm.solve(_Watched(problem, observer), *settings, pace=pace)
+        cost = iteration_cost(cell, problem)
+        return solve(cell, _Watched(problem, observer), cell.seed(number), cost).result

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from mkoa.core.fingerprint import digest
 from pipeline.execution.batches import Batch
-from pipeline.storage.record_format import Record
+from pipeline.model.records import RunFields
 from pipeline.usercode.inputs import File, Hashes
 from pipeline.usercode.watch import Watch
 
@@ -47,7 +47,7 @@ def workplace(batch: Batch, bundle: bytes | None) -> Iterator[str]:
             yield root
 
 
-def record_fields(batch: Batch, watch: Watch, seen: Hashes) -> Record:
+def record_fields(batch: Batch, watch: Watch, seen: Hashes) -> RunFields:
     """What a record must say, so that a later study can tell whether it still holds.
 
     A key covers only what is known before a run. So the results of one key differ in `variant` if
@@ -57,7 +57,11 @@ def record_fields(batch: Batch, watch: Watch, seen: Hashes) -> Record:
     keyed = {name for script in cell.scripts for name in (*script.files, *script.named)}
     inputs = {name: found for name, found in sorted(seen.items()) if name not in keyed}
     present = [ascii(name) + found for name, found in inputs.items() if found]
-    fields: Record = {"inputs": inputs, "anchor": cell.anchor(inputs), "programs": watch.programs}
+    fields: RunFields = {
+        "inputs": inputs,
+        "anchor": cell.anchor(inputs),
+        "programs": watch.programs,
+    }
     if present:
         fields |= {"data": digest(*present), "version": digest(cell.code.version, *present)[:8]}
     uses_folder = bool(cell.problem.script and (watch.programs or watch.scratch))

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from pipeline.execution.batches import Batch, Exit, Outcome, failure
 from pipeline.execution.cluster import Workers
-from pipeline.execution.crash_cause import ATTEMPTS, blame
+from pipeline.execution.crash_cause import ATTEMPTS, crash_cause
 from pipeline.execution.file_shipping import Supply
 from pipeline.execution.messages import Death
 from pipeline.model.cells import Cell, RunSpec
-from pipeline.model.records import LOST
+from pipeline.model.records import LOST, Status
 from pipeline.storage import record_format
 
 BATCH_SECONDS = 0.25  # Long enough to hide Ray's millisecond, short enough to lose little.
@@ -149,7 +149,7 @@ class Scheduler:
 
     def _skipped(self, batch: Batch) -> Iterator[Finished]:
         cell = batch.cell
-        status = LOST if self._health[cell.label].lost else "skipped"
+        status: Status = LOST if self._health[cell.label].lost else "skipped"
         cause = f"not run: the first runs of {cell.label} all failed alike"
         return (Finished(RunSpec(cell, n), failure(cell, n, status, cause)) for n in batch.runs)
 
@@ -159,7 +159,7 @@ class Scheduler:
         self._fragile.add(cell.name)
         deaths = self._deaths[runs[0].key] = self._deaths[runs[0].key] + (len(runs) == 1)
         if deaths >= ATTEMPTS:
-            status, cause = blame(death, bool(cell.time_limit))
+            status, cause = crash_cause(death, bool(cell.time_limit))
             yield self._noted(runs[0], failure(cell, runs[0].number, status, cause))
         elif deaths == ATTEMPTS - 1 and len(runs) == 1:
             self._solo.extend(runs)

@@ -12,19 +12,20 @@ import threading
 import time
 import traceback
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from mkoa.adapters.matlab.errors import MatlabError
-from mkoa.run import Result
+from mkoa.problems.problem import Problem
+from mkoa.schedule import Pace
 from pipeline.execution import interference, output_cap
 from pipeline.execution.batches import Batch, Exit, Outcome, line_of
 from pipeline.execution.run_folder import record_fields, workplace
+from pipeline.execution.solving import Guard, fields_of, iteration_cost, solve
 from pipeline.model.cells import Cell, Code, code_of
-from pipeline.model.records import LOST
-from pipeline.storage.record_format import Record
+from pipeline.model.records import LOST, RunFields, Status
 from pipeline.support import child
 from pipeline.usercode.inputs import file_hash
 from pipeline.usercode.scripts import own_traceback, watch_of
@@ -32,12 +33,12 @@ from pipeline.usercode.watch import Watch
 
 GRACE = 5.0  # Seconds past the time limit after which a run that cannot be interrupted is killed.
 _verified: set[Code] = set()
-_paces: dict[Any, Any] = {}
+_iteration_costs: dict[object, Pace | None] = {}
 
 
 @dataclass
 class _Attempt:
-    fields: Record
+    fields: RunFields
     seconds: float
     fault: str = ""
     doubt: list[float] | None = None
@@ -63,21 +64,7 @@ def _alarm(limit: float | None) -> Iterator[None]:
         yield
 
 
-def _fields(result: Result) -> Record:
-    return {
-        "status": "ok",
-        "best": result.value,
-        "x": result.x.tolist(),
-        "feasible": result.feasible,
-        "violation": result.violation,
-        "evaluations": result.evaluations,
-        "iterations": result.iterations,
-        "curve": result.curve,
-        **({"remarks": result.remarks} if result.remarks else {}),
-    }
-
-
-def _failed(status: str, cause: str, seconds: float) -> _Attempt:
+def _failed(status: Status, cause: str, seconds: float) -> _Attempt:
     return _Attempt({"status": status, "cause": cause}, seconds, cause)
 
 
@@ -93,54 +80,62 @@ def _machines_fault(error: BaseException) -> str:
 
 def _raised(error: BaseException, seconds: float) -> _Attempt:
     place = traceback.extract_tb(error.__traceback__)[-1]
-    status, cause = "error", f"{type(error).__name__}: {error}"[:500]
+    status: Status = "error"
+    cause = f"{type(error).__name__}: {error}"[:500]
     if isinstance(error, MatlabError):  # Its message has MATLAB's own places.
         return _failed(LOST if _machines_fault(error) else "error", str(error)[:2000], seconds)
     if why := _machines_fault(error):
         status, cause = LOST, f"{why} ({cause})"
-    fields = {"status": status, "cause": cause, "traceback": own_traceback(error)}
+    fields: RunFields = {"status": status, "cause": cause, "traceback": own_traceback(error)}
     return _Attempt(fields, seconds, f"{type(error)} {place.filename} {place.lineno}")
 
 
-def _pace(batch: Batch, problem: Any, root: str) -> Any:
-    """From a copy of the algorithm that no run uses, so that it matters not who measured it."""
+class _Stopwatch:
+    """Keeps a run's time limit, and knows its seconds if it fails. Compiling counts for neither."""
+
+    def __init__(self, limit: float | None) -> None:
+        self._limit, self._start = limit, time.perf_counter()
+
+    def restarted(self) -> AbstractContextManager[None]:
+        self._start = time.perf_counter()
+        return _alarm(self._limit)
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._start
+
+
+def _iteration_cost(batch: Batch, problem: Problem, root: str, guard: Guard) -> Pace | None:
+    """A worker measures it once for all runs that share it."""
     cell = batch.cell
-    own = cell.algorithm
-    setup = repr((own.method, own.parameters)), cell.budget, problem.bounds.tobytes()
-    if (key := (cell.code.algorithm, setup, batch.shipped)) not in _paces:
-        with own.load(root) as algorithm, _alarm(cell.time_limit):
-            _paces[key] = algorithm.pace(problem, own.parameters, cell.budget)
-    return _paces[key]
+    call = repr((cell.algorithm.method, cell.algorithm.parameters))
+    key = cell.code.algorithm, call, cell.budget, problem.bounds.tobytes(), batch.shipped
+    if key not in _iteration_costs:
+        _iteration_costs[key] = iteration_cost(cell, problem, root, guard)
+    return _iteration_costs[key]
 
 
 def _attempt(batch: Batch, run: int, root: str, watch: Watch | None) -> _Attempt:
     cell = batch.cell
-    seed, limit, start = cell.seed(run), cell.time_limit, time.perf_counter()
+    seed, limit = cell.seed(run), cell.time_limit
+    stopwatch = _Stopwatch(limit)
     try:
         with cell.problem.load(root, seed, run) as problem:
-            problem.machine_code()  # Compiling counts towards neither the time nor its limit.
-            pace = _pace(batch, problem, root)
-            with cell.algorithm.load(root) as algorithm:
-                algorithm.prepare(cell.algorithm.parameters)
-                arguments = problem, cell.algorithm.parameters, cell.budget, seed, cell.handling
-                start = time.perf_counter()
-                with _alarm(limit):
-                    result = algorithm.solve(*arguments, pace=pace, time_limit=limit)
-            seconds = time.perf_counter() - start
+            cost = _iteration_cost(batch, problem, root, stopwatch.restarted)
+            result, seconds = solve(cell, problem, seed, cost, root, stopwatch.restarted)
             if limit and seconds > limit:
                 raise TimeoutError
             if result.evaluations == 0:
                 return _failed("error", "the algorithm evaluated no point", seconds)
+            attempt = _Attempt(fields_of(result), seconds)
             with _alarm(limit):
-                doubted = (
-                    batch.checked and watch and interference.doubts(problem, result, run, watch)
-                )
-        own = {"optimum": problem.optimum} if cell.problem.has_instances else {}
-        return _Attempt(
-            _fields(result) | own, seconds, doubt=result.x.tolist() if doubted else None
-        )
+                if batch.checked and watch and interference.doubts(problem, result, run, watch):
+                    attempt.doubt = result.x.tolist()
+        if cell.problem.has_instances:
+            attempt.fields["optimum"] = problem.optimum
+        return attempt
     except BaseException as error:  # Users' code may even call sys.exit.
-        seconds = time.perf_counter() - start
+        seconds = stopwatch.seconds
         if limit and seconds > limit:
             return _failed("timeout", f"passed the time limit of {limit:g} s", seconds)
         return _raised(error, seconds)

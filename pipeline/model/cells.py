@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -17,6 +17,8 @@ from mkoa.problems import get_problem, get_suite, suite_revision
 from mkoa.problems.problem import Problem, error_of
 from mkoa.revisions import CURRENT, Release
 from mkoa.run import Budget, Handling
+from pipeline.model.cell_key import CellKey
+from pipeline.model.records import Identity, RunFields
 from pipeline.usercode.inputs import BUILT_IN, Hashes, name_of
 from pipeline.usercode.scripts import Script, loaded
 
@@ -67,7 +69,7 @@ class ProblemSpec:
     def has_instances(self) -> bool:
         return self.script is None and get_suite(self.suite).has_instances
 
-    def of_run(self, record: Mapping[str, Any]) -> "ProblemSpec":
+    def of_run(self, record: RunFields) -> "ProblemSpec":
         """With the optimum of the run's own instance."""
         return replace(self, optimum=record["optimum"]) if "optimum" in record else self
 
@@ -134,11 +136,8 @@ class Cell:
     label: str = ""
 
     @cached_property
-    def identity(self) -> dict[str, Any]:
-        """Everything that decides the results, apart from the run's number.
-
-        Stored keys are hashes of it, so a new entry must be left out where it has its default.
-        """
+    def identity(self) -> Identity:
+        """Stored keys are hashes of it, so a new entry must be left out at its default."""
         return {
             "suite": self.problem.suite,
             "function": self.problem.function,
@@ -155,6 +154,11 @@ class Cell:
     @cached_property
     def name(self) -> str:
         return digest(json.dumps(self.identity, sort_keys=True))
+
+    @property
+    def cell_key(self) -> CellKey:
+        problem = self.problem
+        return CellKey(problem.suite, problem.function, problem.dim, self.label, self.budget_text)
 
     @property
     def scripts(self) -> list[Script]:

@@ -1,9 +1,63 @@
 """A job: the resolved config for one combination of the swept values."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
-Node = dict[str, Any]  # A branch of the config, as in conf/config.yaml. The plan checks its values.
+# A branch of the config whose keys depend on the choice of algorithm or suite.
+Node = dict[str, Any]
+
+# The other branches, as in conf/config.yaml. A job holds what the user typed, so a value has its
+# type only once the plan has checked it.
+
+
+class SeedNode(TypedDict):
+    base: int
+    runs: int
+
+
+class BudgetNode(TypedDict):
+    iterations: int | None
+    evaluations: int | str | None
+    evaluations_per_dim: int | None
+    seconds: NotRequired[float | None]
+    target_error: float | None
+
+
+class ConstraintsNode(TypedDict):
+    rule: str
+    penalty: float
+
+
+class RayNode(TypedDict):
+    address: str | None
+    num_cpus: int | None
+
+
+class MlflowNode(TypedDict):
+    enabled: bool
+    tracking_uri: str | None
+    curve_points: int
+    wait: float | None
+
+
+class AnalysisNode(TypedDict):
+    reference: str | None
+    order: list[str]
+    alpha: float
+    official: bool | str
+    target: str
+    iohprofiler: bool
+
+
+class FiguresNode(TypedDict):
+    functions: list[str] | str | None
+    grid: bool | None
+    width: str | float | None
+    formats: list[str] | None
+
+
+def _no_figures() -> FiguresNode:
+    return FiguresNode(functions=None, grid=None, width=None, formats=None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,24 +68,22 @@ class Job:
     # The `algorithm.*` overrides, each of which goes only to the algorithms that have it.
     algorithm_overrides: Node = field(default_factory=dict)
     suite: Node
-    seed: Node
-    budget: Node
-    time_limit: Any
-    constraints: Node
-    name: Any
-    output: Any
-    store: Any
-    ray: Node
-    mlflow: Node
-    analysis: Node
-    compare_with: Any
-    imports: Node
-    inputs: Any = field(default_factory=list)
-    run_folders: Any = False
-    labels: Any = field(default_factory=dict)
-    figures: Node = field(
-        default_factory=lambda: dict.fromkeys(("functions", "grid", "width", "formats"))
-    )
+    seed: SeedNode
+    budget: BudgetNode
+    time_limit: float | None
+    constraints: ConstraintsNode
+    name: str | None
+    output: str | None
+    store: str
+    ray: RayNode
+    mlflow: MlflowNode
+    analysis: AnalysisNode
+    compare_with: list[str | Node]
+    imports: Node  # `outside/hints.py` has its keys.
+    inputs: list[str] = field(default_factory=list)
+    run_folders: bool = False
+    labels: dict[str, str] = field(default_factory=dict)
+    figures: FiguresNode = field(default_factory=_no_figures)
 
 
 def keys_of(node: Node, prefix: str = "") -> Node:

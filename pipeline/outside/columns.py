@@ -28,7 +28,7 @@ MEASURES = ("error", "best", "value")
 _AXES = {"runs": "run", "functions": "function", "algorithms": "algorithm", "checkpoints": "step"}
 _SERIES = {"run", "step", "evaluation", "function"}
 _KNOWN = {"aside", "statistic", *_SERIES}
-_PLACE = ("algorithm", "suite", "function", "dim", "statistic")
+_KEY_ROLES = ("algorithm", "suite", "function", "dim", "statistic")
 _STATED = ("mean", "std", "median", "worst", "runs")
 _REMARKS = re.compile(r"unnamed\d+|index|id|notes?|comments?")
 _SAMPLE = 500
@@ -209,7 +209,7 @@ def _may_hold_results(place: int, titles: list[str], hints: Hints) -> bool:
 
 def _rows_repeat(body: pd.DataFrame, roles: dict[str, int]) -> bool:
     """Whether an algorithm and function take several rows. Merged cells leave blanks."""
-    keys = body[[place for role, place in roles.items() if role in _PLACE]]
+    keys = body[[place for role, place in roles.items() if role in _KEY_ROLES]]
     if "run" in roles or keys.empty:
         return "run" in roles or len(body) > 1
     return bool(keys.mask(keys == "").ffill().duplicated().any())

@@ -7,11 +7,11 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
+from pipeline.model.cell_key import CELL_COLUMNS, TASK_COLUMNS
 from pipeline.model.presentation import PUBLISHED
 from pipeline.outside.reading import Imported
 from pipeline.storage.imported import completed
 
-_PLACE = ["suite", "function", "dim", "budget"]
 UNSTATED = "unstated budget"
 
 
@@ -56,7 +56,9 @@ def _difference(new: pd.DataFrame, earlier: pd.DataFrame) -> str:
         ours, theirs = _stated(new, column), _stated(earlier, column)
         if ours and theirs and ours.isdisjoint(theirs):
             return reason
-    shared = new.drop_duplicates(_PLACE).merge(earlier.drop_duplicates(_PLACE), on=_PLACE)
+    shared = new.drop_duplicates(TASK_COLUMNS).merge(
+        earlier.drop_duplicates(TASK_COLUMNS), on=TASK_COLUMNS
+    )
     if ((shared.identity_x != shared.identity_y) | (shared.identity_x == "")).any():
         return "with other runs on the same function"
     return ""
@@ -109,6 +111,6 @@ def merge(runs: pd.DataFrame, imported: Imported) -> tuple[pd.DataFrame, list[st
                     " and budget to match."
                 )
     runs = pd.concat(sorted(parts, key=lambda part: part.published.any()), ignore_index=True)
-    if runs.duplicated([*_PLACE, "algorithm", "run"]).any():
-        runs["run"] = runs.groupby([*_PLACE, "algorithm"]).cumcount() + 1
+    if runs.duplicated([*CELL_COLUMNS, "run"]).any():
+        runs["run"] = runs.groupby(CELL_COLUMNS).cumcount() + 1
     return runs, list(dict.fromkeys(notes))

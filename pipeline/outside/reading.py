@@ -24,7 +24,7 @@ from pipeline.outside.runs import CELL, cells_of, where
 from pipeline.planning.plan import Plan
 from pipeline.storage import imported
 
-_PLACE = CELL[:4]
+_CELL_WITHOUT_BUDGET = CELL[:4]
 
 
 class Imported(NamedTuple):
@@ -43,7 +43,7 @@ def _add(part: Part, found: _Found, hints: Hints) -> None:
         found.runs.append(rows)
         return
     stated = rows.statistic != ""
-    single = "run" not in rows and not rows[~stated].duplicated(_PLACE).any()
+    single = "run" not in rows and not rows[~stated].duplicated(_CELL_WITHOUT_BUDGET).any()
     if single and hints.runs and not stated.any():
         rows, stated = rows.assign(statistic="mean"), ~stated
     if stated.any():
@@ -51,7 +51,7 @@ def _add(part: Part, found: _Found, hints: Hints) -> None:
     if stated.all():
         return
     runs = one_run.as_runs(rows[~stated], part.by_heading, hints)
-    if "run" in part.outer and not runs.duplicated(_PLACE).any():
+    if "run" in part.outer and not runs.duplicated(_CELL_WITHOUT_BUDGET).any():
         runs = runs.assign(run=part.outer["run"], numbered=True)
     elif single and part.by_heading and len(runs) > 1:
         hints.notes.append(
@@ -63,7 +63,9 @@ def _add(part: Part, found: _Found, hints: Hints) -> None:
 
 def _without(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     """The rows of cells that `others` lacks."""
-    keys = [pd.MultiIndex.from_frame(own[_PLACE].astype(str)) for own in (rows, others)]
+    keys = [
+        pd.MultiIndex.from_frame(own[_CELL_WITHOUT_BUDGET].astype(str)) for own in (rows, others)
+    ]
     return rows[~keys[0].isin(keys[1])]
 
 
@@ -97,8 +99,14 @@ def _published(stated: pd.DataFrame, runs: pd.DataFrame, hints: Hints) -> Iterat
 
 def _drop_repeated_curves(groups: list[_Found], hints: Hints) -> None:
     """Some tools write each run's curve, and its result again elsewhere."""
-    finals = [own[_PLACE] for found in groups for own in found.runs if "logged" not in own]
-    known = pd.concat(finals).drop_duplicates() if finals else pd.DataFrame(columns=_PLACE)
+    finals = [
+        own[_CELL_WITHOUT_BUDGET] for found in groups for own in found.runs if "logged" not in own
+    ]
+    known = (
+        pd.concat(finals).drop_duplicates()
+        if finals
+        else pd.DataFrame(columns=_CELL_WITHOUT_BUDGET)
+    )
     for found in groups:
         kept = [_without(own, known) if "logged" in own else own for own in found.runs]
         if sum(map(len, kept)) < sum(map(len, found.runs)):
@@ -134,7 +142,7 @@ def _account(rows: pd.DataFrame) -> Iterator[str]:
     for (_, layout, suite), own in rows.groupby(["group", "layout", "suite"], sort=False):
         files, summary = list(own.file.unique()), bool(own.published.any())
         name = files[0] if len(files) == 1 else f"{len(files)} files in {commonpath(files)}"
-        counts = own.published if summary else own.groupby(_PLACE).size()
+        counts = own.published if summary else own.groupby(_CELL_WITHOUT_BUDGET).size()
         runs = " to ".join(map(str, sorted({counts.min(), counts.max()})))
         each = f"{'a summary of ' * summary}{runs} run{'s' * (runs != '1')} each"
         dims = f" at D = {_listed(own.dim[own.dim > 0])}" if own.dim.any() else ""
@@ -167,7 +175,12 @@ def _read_entry(
     _drop_repeated_curves(list(groups.values()), hints)
     sources = [_pooled(found.runs) for found in groups.values() if found.runs]
     if stated := [own for found in groups.values() for own in found.statistics]:
-        cells = pd.concat([pd.DataFrame(columns=_PLACE), *(own[_PLACE] for own in sources)])
+        cells = pd.concat(
+            [
+                pd.DataFrame(columns=_CELL_WITHOUT_BUDGET),
+                *(own[_CELL_WITHOUT_BUDGET] for own in sources),
+            ]
+        )
         sources += _published(pd.concat(stated, ignore_index=True), cells.drop_duplicates(), hints)
     sources = [imported.completed(interpret(own, problems, hints)) for own in sources]
     readings = [line for own in sources for line in _account(own)]

@@ -10,13 +10,14 @@ import pandas as pd
 from pipeline.analysis import Floats
 from pipeline.analysis.anytime import Curve
 from pipeline.errors import UserError
+from pipeline.model.cell_key import TASK_COLUMNS
 from pipeline.outside.hints import Hints
 from pipeline.outside.numbers import is_number
 from pipeline.outside.tables import TITLES, UNKNOWN
 from pipeline.storage.record_format import CURVE
 from pipeline.support.shell_text import quoted
 
-CELL = ["algorithm", "suite", "function", "dim", "budget"]
+CELL = ["algorithm", *TASK_COLUMNS]  # In the order in which messages name them.
 STEPS = ("evaluation", "step", "evaluations", "iterations")
 _PRINTED = 6e-3  # What three digits can be off by.
 _UNLIKELY = math.log(1e-4)

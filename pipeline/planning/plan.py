@@ -15,7 +15,7 @@ from mkoa.run import Budget, Handling
 from pipeline.contests import rules
 from pipeline.errors import UserError, checking, redact
 from pipeline.model.cells import AlgorithmSpec, Cell, ProblemSpec, code_of
-from pipeline.model.jobs import Job
+from pipeline.model.jobs import BudgetNode, Job
 from pipeline.model.presentation import chosen_functions, shown_names
 from pipeline.planning.find_algorithm import choose_algorithm
 from pipeline.planning.settings import (
@@ -87,14 +87,15 @@ def _official_budget(problem: ProblemSpec) -> int:
     return contest.budgets[problem.dim]
 
 
-def _budget(node: dict[str, Any], problem: ProblemSpec) -> tuple[Budget, str]:
+def _budget(node: BudgetNode, problem: ProblemSpec) -> tuple[Budget, str]:
     """Its text is the same for all functions of one comparison."""
     shares_dim = problem.asked_dim and not get_suite(problem.suite).fixed
     if official := node["evaluations"] == rules.OFFICIAL:
         node = node | {"evaluations": _official_budget(problem)}
-    iterations, evaluations, per_dim = (
-        optional_count(f"budget.{key}", node[key], limits.BUDGET)
-        for key in ("iterations", "evaluations", "evaluations_per_dim")
+    iterations = optional_count("budget.iterations", node["iterations"], limits.BUDGET)
+    evaluations = optional_count("budget.evaluations", node["evaluations"], limits.BUDGET)
+    per_dim = optional_count(
+        "budget.evaluations_per_dim", node["evaluations_per_dim"], limits.BUDGET
     )
     target = optional_positive("budget.target_error", node["target_error"])
     seconds = optional_positive("budget.seconds", node.get("seconds"))
@@ -102,8 +103,12 @@ def _budget(node: dict[str, Any], problem: ProblemSpec) -> tuple[Budget, str]:
     if evaluations or per_dim:
         total = evaluations or (per_dim or 0) * problem.dim
         limits.count(f"budget.evaluations_per_dim × {problem.dim}", total, limits.BUDGET)
-        text = f"{total if evaluations or shares_dim else f'{per_dim}D'} evaluations"
-        text = "official budget" if official and not shares_dim else text
+        if official and not shares_dim:
+            text = "official budget"
+        elif evaluations or shares_dim:
+            text = f"{total} evaluations"
+        else:
+            text = f"{per_dim}D evaluations"
         return Budget(None, total, target, seconds), " or ".join([*timed, text])
     counted = [f"{iterations} iterations"] if iterations else []
     return Budget(iterations, None, target, seconds), " or ".join([*timed, *counted])
@@ -224,11 +229,7 @@ def _check(plan: Plan) -> None:
     own = {problem.suite for problem in plan.problems if problem.script}
     for name in own & {problem.suite for problem in plan.problems if not problem.script}:
         raise UserError(f"a file of yours and a built-in suite are both named {name}; rename it")
-    places = {
-        (c.label, c.problem.suite, c.problem.function, c.problem.dim, c.budget_text)
-        for c in plan.cells
-    }
-    if len(places) < len(plan.cells):
+    if len({cell.cell_key for cell in plan.cells}) < len(plan.cells):
         raise UserError("two different algorithms or problems have the same name; rename one")
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from mkoa import limits
 from pipeline.contests.rules import CONTESTS
 from pipeline.errors import UserError, checking
-from pipeline.model.jobs import Job
+from pipeline.model.jobs import FiguresNode, Job
 from pipeline.model.presentation import FORMATS, WIDTHS, Figures, Presentation
 from pipeline.planning import addresses
 from pipeline.support.shell_text import file_name
@@ -111,7 +111,7 @@ def _labels(node: Any) -> dict[str, str]:
     return {str(name): " ".join(str(label).split()) for name, label in pairs.items()}
 
 
-def _figures(node: dict[str, Any]) -> Figures | None:
+def _figures(node: FiguresNode) -> Figures | None:
     if all(value is None for value in node.values()):
         return None
     grid = node["grid"] is not None and _switch("figures.grid", node["grid"])

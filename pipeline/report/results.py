@@ -13,6 +13,7 @@ from pipeline.analysis.anytime import Condensed, Curve
 from pipeline.analysis.comparisons import Comparison, SuiteFacts
 from pipeline.analysis.sweeps import Sweep
 from pipeline.contests.rules import Contest, Timing
+from pipeline.model.cell_key import CELL_COLUMNS, CellKey
 from pipeline.model.presentation import Presentation, label_of, shown_names
 from pipeline.model.records import LOST
 
@@ -43,6 +44,10 @@ class Setup:
     optimum: float | None  # Of the first instance, if there are several.
     maximize: bool
 
+    @property
+    def key(self) -> CellKey:
+        return CellKey(self.suite, self.function, self.dim, self.algorithm, self.budget_text)
+
     def is_in(self, comparison: Comparison) -> bool:
         has_dim = comparison.dim in (None, self.dim) or self.function in comparison.facts.fixed
         return (self.suite, self.budget_text) == (comparison.suite, comparison.budget) and has_dim
@@ -69,8 +74,7 @@ def _imported_setup(cell: pd.DataFrame) -> Setup:
 def outside_setups(runs: pd.DataFrame) -> Iterator[Outside]:
     """For each cell whose imported runs all have a curve, or all share a condensed one."""
     own = runs[(runs.source != "") & (runs.status != LOST)]
-    place = ["suite", "function", "dim", "algorithm", "budget"]
-    for _, cell in own.groupby(place, sort=False) if own.curve.notna().any() else ():
+    for _, cell in own.groupby(CELL_COLUMNS, sort=False) if own.curve.notna().any() else ():
         curves, first = cell.curve.tolist(), cell.curve.iloc[0]
         if all(isinstance(curve, Curve) for curve in curves):
             yield Outside(_imported_setup(cell), curves, None)

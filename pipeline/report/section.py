@@ -53,13 +53,10 @@ def _horizon(found: Findings, setups: Sequence[Setup]) -> int:
 def _curve_rows(courses: dict[Setup, anytime.Course]) -> pd.DataFrame:
     if not courses:
         return pd.DataFrame()
-    places = pd.DataFrame(
-        {name: getattr(setup, name) for name in ("suite", "function", "dim", "algorithm")}
-        | {"budget": setup.budget_text, "quantity": "value" if setup.optimum is None else "error"}
-        for setup in courses
-    )
-    rows = pd.concat([own.by_evaluations for own in courses.values()], keys=places.index)
-    return rows.droplevel(1).join(places).rename(columns={"step": "evaluations"})
+    keys = pd.DataFrame([setup.key for setup in courses])
+    keys["quantity"] = ["value" if setup.optimum is None else "error" for setup in courses]
+    rows = pd.concat([own.by_evaluations for own in courses.values()], keys=keys.index)
+    return rows.droplevel(1).join(keys).rename(columns={"step": "evaluations"})
 
 
 def _courses(own: Comparison, results: Results) -> dict[Setup, anytime.Course]:

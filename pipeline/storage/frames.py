@@ -14,9 +14,8 @@ from pipeline.analysis.anytime import Curve
 from pipeline.errors import UserError
 from pipeline.model.cells import Cell, runs_of
 from pipeline.model.columns import COLUMNS, FURTHER
-from pipeline.model.records import LOST
+from pipeline.model.records import LOST, RunFields, RunRecord
 from pipeline.storage import store
-from pipeline.storage.record_format import Record
 
 _TRUTHS = {"true": True, "false": False}
 
@@ -77,26 +76,22 @@ def read_csv(file: Path) -> pd.DataFrame:
     return read_typed(file, {name: type(empty) for name, empty in (COLUMNS | FURTHER).items()})
 
 
-def result_digest(record: Record) -> str:
+def result_digest(record: RunFields) -> str:
     """A hash of every bit of a result: the best point, its value, the counts and the curve."""
     facts = [record[key] for key in ("best", "x", "violation", "evaluations", "iterations")]
     return digest(json.dumps(facts), record["curve"].tobytes())[:16]
 
 
-def identity_digest(identity: dict[str, Any]) -> str:
+def identity_digest(identity: Mapping[str, Any]) -> str:
     """The same for runs that differ only in their seeds."""
-    return digest(json.dumps(identity | {"seed_base": 0}, sort_keys=True))[:16]
+    return digest(json.dumps({**identity, "seed_base": 0}, sort_keys=True))[:16]
 
 
 def described(cell: Cell) -> dict[str, Any]:
     """The columns that are the same for all its runs."""
     target = None if cell.problem.optimum is None else cell.budget.target_error
     return {
-        "suite": cell.problem.suite,
-        "function": cell.problem.function,
-        "dim": cell.problem.dim,
-        "algorithm": cell.label,
-        "budget": cell.budget_text,
+        **cell.cell_key._asdict(),
         "maximize": cell.problem.maximize,
         "parameters": json.dumps(cell.algorithm.parameters),
         "identity": identity_digest(cell.identity),
@@ -110,8 +105,8 @@ def stand_in(cell: Cell) -> dict[str, Any]:
     return described(cell) | {"best": 0.0, "error": cell.problem.error(0.0), "feasible": True}
 
 
-def _row(cell: Cell, shared: dict[str, Any], record: Record) -> dict[str, Any]:
-    row = {name: record[name] for name in COLUMNS.keys() & record.keys()}
+def _row(cell: Cell, shared: dict[str, Any], record: RunRecord) -> dict[str, Any]:
+    row: dict[str, Any] = {name: value for name, value in record.items() if name in COLUMNS}
     row |= shared | {"seed": str(record["seed"])}
     if "data" in record:  # It read files that its key does not cover.
         row["identity"] = digest(row["identity"], record["data"])[:16]
@@ -134,7 +129,7 @@ def read_runs(cells: list[Cell], places: Mapping[str, store.Place]) -> pd.DataFr
     )
 
 
-def curve_of(cell: Cell, record: Record) -> Curve:
+def curve_of(cell: Cell, record: RunRecord) -> Curve:
     rows = np.array(record["curve"])
     if cell.problem.optimum is not None:
         rows["value"] = cell.problem.of_run(record).error(rows["value"])

@@ -11,6 +11,7 @@ import pandas as pd
 from pipeline.analysis.anytime import Condensed, Curve
 from pipeline.compat import migration
 from pipeline.errors import UserError
+from pipeline.model.cell_key import CELL_COLUMNS
 from pipeline.model.cells import Cell, runs_of
 from pipeline.model.columns import COLUMNS, FURTHER
 from pipeline.storage import frames, manifest, store
@@ -22,7 +23,6 @@ _STATED = {"published": 0} | dict.fromkeys(("std", "least", "most", "median", "r
 _EMPTY = COLUMNS | FURTHER | _STATED
 _KINDS = {name: type(empty) for name, empty in _EMPTY.items()}
 ALL_COLUMNS = [*_KINDS, "curve"]
-_CELL = ["suite", "function", "dim", "algorithm", "budget"]
 
 
 def completed(rows: pd.DataFrame) -> pd.DataFrame:
@@ -31,7 +31,10 @@ def completed(rows: pd.DataFrame) -> pd.DataFrame:
     for name, empty in _EMPTY.items():
         own = rows[name] if name in rows else pd.Series(math.nan, rows.index)
         if name == "run" and own.isna().any():
-            empty = rows.groupby([key for key in _CELL if key in rows], dropna=False).cumcount() + 1
+            empty = (
+                rows.groupby([key for key in CELL_COLUMNS if key in rows], dropna=False).cumcount()
+                + 1
+            )
         rows[name] = own.astype(object).where(own.notna(), empty) if own.isna().any() else own
     return rows.astype(_KINDS).assign(curve=rows.get("curve"))
 
@@ -77,8 +80,8 @@ def with_curves(folder: Path, runs: pd.DataFrame) -> list[Any]:
         texts: dict[str, Any] = dict.fromkeys(["suite", "function", "algorithm", "budget"], str)
         exact = dict.fromkeys(["low", "median", "high", "mean"], lambda text: float(text or "nan"))
         table = pd.read_csv(file, converters=texts | exact)
-        cells = runs.groupby(_CELL).indices
-        for place, rows in table.rename(columns={"evaluations": "step"}).groupby(_CELL):
+        cells = runs.groupby(CELL_COLUMNS).indices
+        for place, rows in table.rename(columns={"evaluations": "step"}).groupby(CELL_COLUMNS):
             own = Condensed(
                 rows[["step", "low", "median", "high", "mean"]], len(cells.get(place, ()))
             )
@@ -129,6 +132,6 @@ def further_columns(folder: Path, runs: pd.DataFrame) -> pd.DataFrame:
     cells: list[Cell] = []
     with suppress(UserError):
         cells = manifest.read(folder).cells or []
-    known = frames.as_frame([frames.described(cell) for cell in cells]).set_index(_CELL)
-    rows = pd.MultiIndex.from_frame(runs.reindex(columns=_CELL))
+    known = frames.as_frame([frames.described(cell) for cell in cells]).set_index(CELL_COLUMNS)
+    rows = pd.MultiIndex.from_frame(runs.reindex(columns=CELL_COLUMNS))
     return known[list(FURTHER)].reindex(rows).set_axis(runs.index)

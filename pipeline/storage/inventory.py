@@ -16,8 +16,8 @@ from pipeline.compat.old_records import was_built_in
 from pipeline.compat.released_names import FIRST_SUITES
 from pipeline.errors import UserError
 from pipeline.model.cells import AlgorithmSpec, Code, ProblemSpec, code_of
+from pipeline.model.records import RunRecord
 from pipeline.storage import record_format
-from pipeline.storage.record_format import Record
 from pipeline.storage.store import Store
 
 STATES = CURRENT, OUTDATED, OWN, FAILED, DAMAGED = "current", "outdated", "own", "failed", "damaged"
@@ -44,7 +44,7 @@ def _present_code(method: str, suite: str, function: str, dim: int, kind: str) -
     return None
 
 
-def _is_built_in(record: Record) -> bool:
+def _is_built_in(record: RunRecord) -> bool:
     return record["suite"] in FIRST_SUITES and was_built_in(record["method"], record["parameters"])
 
 

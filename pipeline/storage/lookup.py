@@ -7,9 +7,9 @@ from dataclasses import replace
 from mkoa.revisions import CORRECTIONS, Release
 from pipeline.compat.unwatched_runs import Uses, trials
 from pipeline.model.cells import Cell, RunSpec, code_of, runs_of
+from pipeline.model.records import RunRecord
 from pipeline.planning.plan import Plan
 from pipeline.storage import store
-from pipeline.storage.record_format import Record
 from pipeline.storage.store import Place, Store
 
 EDITED = "this copy of mkoa was edited, so the runs of the released code do not count for it"
@@ -57,11 +57,14 @@ class StoredRuns:
             if not place.ok:
                 self.places[run.key] = place
                 continue
-            record = store.read(place) if run.cell.scripts else {}
-            if record and (why := self._staleness(run.cell, record)):
-                self._stale[run.key] = why
-                continue
-            self._use(run, place, record.get("variant", ""))
+            variant = ""
+            if run.cell.scripts:
+                record = store.read(place)
+                if why := self._staleness(run.cell, record):
+                    self._stale[run.key] = why
+                    continue
+                variant = record.get("variant", "")
+            self._use(run, place, variant)
             return
 
     def _use(self, run: RunSpec, place: Place, variant: str) -> None:
@@ -70,7 +73,7 @@ class StoredRuns:
         if variant:
             self.variants[key] = variant
 
-    def _staleness(self, cell: Cell, record: Record) -> str:
+    def _staleness(self, cell: Cell, record: RunRecord) -> str:
         needs_quiet = self._plan.settings.run_folders or cell.code.problem in self.interfering
         if "inputs" not in record:
             uses = self._unwatched_uses(cell, record)
@@ -81,7 +84,7 @@ class StoredRuns:
             return f"{changed[0]} has changed"
         return SHARED if record.get("shared") and needs_quiet else ""
 
-    def _unwatched_uses(self, cell: Cell, record: Record) -> Uses:
+    def _unwatched_uses(self, cell: Cell, record: RunRecord) -> Uses:
         """Release 0.1 did not watch its runs, so a short trial shows what they used."""
         found = [Uses.NOTHING]
         for name, trial in trials(cell, record["x"]).items():

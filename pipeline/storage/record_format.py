@@ -8,27 +8,29 @@ Damage therefore costs only the lines that it touches, and those runs are comput
 import base64
 import json
 import zlib
-from typing import Any
+from typing import cast
 
 import numpy as np
 
+from pipeline.model.records import RunRecord
+
 CURVE = np.dtype([("evaluation", "<i8"), ("iteration", "<i8"), ("value", "<f8")])
-Record = dict[str, Any]  # A line's JSON; docs/development.md lists its fields.
 
 
-def encode(key: str, record: Record) -> bytes:
+def encode(key: str, record: RunRecord) -> bytes:
     """A record as a line. It has a `status`, and if that is "ok", a `curve`."""
     ok = record["status"] == "ok"
+    plain: dict[str, object] = dict(record)
     if ok:
-        record = record | {"curve": base64.b64encode(record["curve"].astype(CURVE)).decode()}
-    rest = f"{key} {'ok' if ok else 'failed'} {json.dumps(record)}\n".encode()
+        plain["curve"] = base64.b64encode(record["curve"].astype(CURVE).tobytes()).decode()
+    rest = f"{key} {'ok' if ok else 'failed'} {json.dumps(plain)}\n".encode()
     return b"%08x %b" % (zlib.crc32(rest), rest)
 
 
-def decode(line: bytes) -> Record:
-    record: Record = json.loads(line.split(b" ", 3)[3])
-    record["curve"] = np.frombuffer(base64.b64decode(record.get("curve", "")), CURVE)
-    return record
+def decode(line: bytes) -> RunRecord:
+    plain = json.loads(line.split(b" ", 3)[3])
+    plain["curve"] = np.frombuffer(base64.b64decode(plain.get("curve", "")), CURVE)
+    return cast(RunRecord, plain)
 
 
 def is_whole(line: bytes) -> bool:

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
+from typing import Any
 
+from pipeline.model.cell_key import CellKey
 from pipeline.model.cells import Cell, runs_of
+from pipeline.model.records import RunRecord
 from pipeline.storage import store
-from pipeline.storage.record_format import Record
 
 _OFFER = "With run_folders=true, each run gets a folder of its own"
 
@@ -19,20 +21,25 @@ def interference(suite: str) -> str:
     )
 
 
-def _scratch(records: list[Record]) -> Iterator[str]:
+def _scratch(records: list[RunRecord]) -> Iterator[str]:
     spans = defaultdict(list)
     for record in records:
         for name in record.get("scratch", ()):
             spans[name].append((record["finished"] - record["seconds"], record["finished"]))
-    overlap = (n for n, own in spans.items() if any(b[0] < a[1] for a, b in pairwise(sorted(own))))
-    if name := next(overlap, None):
+    overlapping = [
+        name
+        for name, times in spans.items()
+        if any(later[0] < earlier[1] for earlier, later in pairwise(sorted(times)))
+    ]
+    if overlapping:
+        name = overlapping[0]
         yield (
             f"Runs that went on at the same time each wrote {name} and then used it. If it carries "
             f"a point or its value, results may belong to other points. {_OFFER}."
         )
 
 
-def _schedule(label: str, remarks: list[Record]) -> Iterator[str]:
+def _schedule(label: str, remarks: list[dict[str, Any]]) -> Iterator[str]:
     fitted = [own for own in remarks if "iterations_given" in own]
     if not fitted:
         return
@@ -46,7 +53,7 @@ def _schedule(label: str, remarks: list[Record]) -> Iterator[str]:
     )
 
 
-def _habits(label: str, records: list[Record]) -> Iterator[str]:
+def _habits(label: str, records: list[RunRecord]) -> Iterator[str]:
     def total(name: str) -> int:
         return sum(record.get("remarks", {}).get(name, 0) for record in records)
 
@@ -67,16 +74,10 @@ def _habits(label: str, records: list[Record]) -> Iterator[str]:
         yield f"{label} fails with a bound for each variable, so it was given two numbers."
 
 
-def _sameness(label: str, records: list[Record]) -> Iterator[str]:
+def _sameness(label: str, paths: Mapping[CellKey, list[int]]) -> Iterator[str]:
     """Runs that reach an optimum exactly end alike too, but not by the same steps."""
-    ways = defaultdict(list)
-    for record in (record for record in records if record["status"] == "ok"):
-        ways[record["suite"], record["function"], record["dim"], str(record["budget"])].append(
-            record["way"]
-        )
-    if (several := [own for own in ways.values() if len(own) > 1]) and all(
-        len(set(own)) == 1 for own in several
-    ):
+    repeated = [hashes for key, hashes in paths.items() if key.algorithm == label and hashes[1:]]
+    if repeated and all(len(set(hashes)) == 1 for hashes in repeated):
         yield (
             f"All runs of {label} on a function are the same run. If it seeds its generator with a "
             "constant, remove that: the tests take runs to be independent."
@@ -86,22 +87,19 @@ def _sameness(label: str, records: list[Record]) -> Iterator[str]:
 def remarks(cells: list[Cell], places: Mapping[str, store.Place]) -> Iterator[str]:
     foreign = [cell for cell in cells if cell.scripts or ":" in cell.algorithm.method]
     by_label = defaultdict(list)
+    paths = defaultdict(list)  # A hash of each run's curve and point, which are too large to keep.
     for run in runs_of(foreign):
         record = store.read(places[run.key])
-        by_label[run.cell.label].append(
-            record
-            | {
-                "curve": None,
-                "x": None,
-                "way": hash((record["curve"].tobytes(), str(record.get("x")))),
-            }
-        )
+        if record["status"] == "ok":
+            path = record.pop("curve").tobytes(), str(record.pop("x"))
+            paths[run.cell.cell_key].append(hash(path))
+        by_label[run.cell.label].append(record)
     yield from _scratch([record for records in by_label.values() for record in records])
     for label, records in by_label.items():
         yield from _schedule(label, [record.get("remarks", {}) for record in records])
         yield from _habits(label, records)
         if label in {cell.label for cell in cells if cell.algorithm.script}:
-            yield from _sameness(label, records)
+            yield from _sameness(label, paths)
 
 
 def uses_programs(cells: list[Cell], places: Mapping[str, store.Place]) -> bool:

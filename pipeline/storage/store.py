@@ -17,9 +17,9 @@ from typing import BinaryIO, NamedTuple
 from filelock import FileLock, Timeout
 
 from pipeline.errors import UserError
+from pipeline.model.records import RunRecord
 from pipeline.storage import pruning, record_format
 from pipeline.storage.index import Index
-from pipeline.storage.record_format import Record
 
 VERSION = 1
 
@@ -32,7 +32,7 @@ class Place(NamedTuple):
     ok: bool
 
 
-def read(place: Place) -> Record:
+def read(place: Place) -> RunRecord:
     with open(place.file, "rb") as file:
         file.seek(place.offset)
         line = file.readline()

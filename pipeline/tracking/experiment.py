@@ -30,8 +30,8 @@ from mlflow.utils.uri import append_to_uri_path
 from mkoa.core.fingerprint import digest
 from pipeline.compat.old_records import have_same_runs
 from pipeline.model.presentation import COLOURS
+from pipeline.model.records import RunRecord
 from pipeline.storage import store
-from pipeline.storage.record_format import Record
 from pipeline.tracking import bulk, database, logged_run, schema, views
 from pipeline.tracking.logged_run import KEY, Entry, Series
 from pipeline.tracking.messages import Offer, RunOffer, Start, SummaryOffer
@@ -219,7 +219,7 @@ class Experiment:
         with ThreadPoolExecutor(1 if self._bulk else self.at_once) as pool:
             list(pool.map(lambda run: self._through_client(experiment, *run), runs))
 
-    def _name(self, record: Record, offer: RunOffer) -> str:
+    def _name(self, record: RunRecord, offer: RunOffer) -> str:
         """No two runs get the same. The first keeps the plain one."""
         plain = f"{offer.label} {record['function']} D{record['dim']} run {record['run']}"[-220:]
         versioned = f"{plain}, version {record.get('version', offer.version)}"

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkoa.problems.problem import error_of
-from pipeline.storage.record_format import Record
+from pipeline.model.records import RunRecord
 from pipeline.tracking.messages import RunOffer
 
 KEY = "mkoa.key"
@@ -33,13 +33,19 @@ class Entry(NamedTuple):
     metrics: list[Series]
 
 
-def _parameters(record: Record, offer: RunOffer) -> dict[str, str]:
-    values = {key: record[key] for key in ("suite", "function", "dim", "algorithm", "run", "seed")}
+def _parameters(record: RunRecord, offer: RunOffer) -> dict[str, str]:
+    names = "suite", "function", "dim", "algorithm", "run", "seed"
+    values = {name: value for name, value in record.items() if name in names}
     values["seed.base"] = record["seed_base"]
     if record["status"] == "ok":  # A parameter cannot change, and a failure may have missed a file.
         values["version"] = record.get("version", offer.version)
-    for group, prefix in (("parameters", "algorithm"), ("budget",) * 2, ("constraints",) * 2):
-        values |= {f"{prefix}.{k}": v for k, v in record[group].items() if v is not None}
+    groups = {
+        "algorithm": record["parameters"],
+        "budget": record["budget"],
+        "constraints": record["constraints"],
+    }
+    for prefix, group in groups.items():
+        values |= {f"{prefix}.{k}": v for k, v in group.items() if v is not None}
     return {_key(key): str(value)[:6000] for key, value in values.items()}
 
 
@@ -53,23 +59,27 @@ def _even_steps(end: int, points: int) -> NDArray[np.int64]:
     return np.unique(np.ceil(np.arange(1, points + 1) * end / points).astype(np.int64))
 
 
-def _metrics(record: Record, offer: RunOffer, points: int) -> list[Series]:
+def _metrics(record: RunRecord, offer: RunOffer, points: int) -> list[Series]:
     """The final values, and the curve at even steps."""
-    names, curve = ("best", "evaluations", "feasible", "violation", "seconds"), record["curve"]
-    final = {key: record[key] for key in names}
-    final["error"] = error_of(record["best"], record.get("optimum", offer.optimum), offer.maximize)
+    curve, optimum = record["curve"], record.get("optimum", offer.optimum)
+    final = {
+        "best": record["best"],
+        "evaluations": record["evaluations"],
+        "feasible": record["feasible"],
+        "violation": record["violation"],
+        "seconds": record["seconds"],
+        "error": error_of(record["best"], optimum, offer.maximize),
+    }
     metrics = [Series(k, [0], [float(v)]) for k, v in final.items() if math.isfinite(v)]
     steps = _even_steps(record["evaluations"], points)
     latest = np.searchsorted(curve["evaluation"], steps, side="right") - 1
     steps, values = steps[latest >= 0], curve["value"][latest[latest >= 0]]
-    return (
-        [*metrics, Series("best_so_far", steps.tolist(), values.tolist())]
-        if len(steps)
-        else metrics
-    )
+    if len(steps):
+        metrics.append(Series("best_so_far", steps.tolist(), values.tolist()))
+    return metrics
 
 
-def of_run(record: Record, offer: RunOffer, name: str, points: int) -> Entry:
+def of_run(record: RunRecord, offer: RunOffer, name: str, points: int) -> Entry:
     end, ok = int(record["finished"] * 1000), record["status"] == "ok"
     cause = {} if ok else {"cause": record.get("cause", "")[:7000]}
     return Entry(

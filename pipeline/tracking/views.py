@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pipeline.model.cell_key import TASK_COLUMNS
 from pipeline.support.shell_text import view_key
 from pipeline.tracking.logged_run import Series
 from pipeline.tracking.messages import ALL_RUNS, runs_page
 
 REPORT = "mkoa.report"
 _VIEW, _NOTE, _MOST_LETTERS = "mlflow.sharedViewState.", "mlflow.note.content", 5000
-_PLACE = ["suite", "function", "dim", "budget"]
 _RESULTS = ["metrics.`error`", "metrics.`best`", "metrics.`evaluations`", "metrics.`seconds`"]
 _FLOOR = 1e-8
 
@@ -42,7 +42,7 @@ def charts(folder: Path) -> Iterator[Chart]:
     curves = pd.read_csv(folder / "curves.csv", converters=texts)
     varies = (curves.groupby("function")[["dim", "suite", "budget"]].nunique() > 1).any()
     taken: set[str] = set()
-    for place, rows in curves.groupby(_PLACE, sort=False):
+    for place, rows in curves.groupby(TASK_COLUMNS, sort=False):
         suite, function, dim, budget = place
         title = _safe(" ".join([function, *compress([f"D{dim}", suite, budget], varies)]))
         title += f" {view_key(*place)}" * (title.lower() in taken)

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.analysis.anytime import Curve
+from pipeline.model.cell_key import CELL_COLUMNS
 from pipeline.model.records import LOST
 from pipeline.report.formats import files
 from pipeline.report.results import Results, Setup
 from pipeline.support.shell_text import distinct_file_names
 
 VERSION = "0.4.2"  # Of IOHexperimenter, whose files these follow.
-_PLACE = ["suite", "function", "dim", "algorithm", "budget"]
 
 
 def _rows(curve: Curve, maximize: bool) -> list[tuple[int, float]]:
@@ -49,13 +49,12 @@ def _numbers(functions: list[str]) -> dict[str, int]:
 def write(folder: Path, results: Results) -> None:
     """A folder for each suite, budget and algorithm. `raw_y` is the error where that is known."""
     runs = results.runs[(results.runs.source == "") & (results.runs.status != LOST)]
-    cells, logs = dict(iter(runs.groupby(_PLACE))), defaultdict(list)
+    cells, logs = dict(iter(runs.groupby(CELL_COLUMNS))), defaultdict(list)
     numbers = {suite: _numbers(list(own.unique())) for suite, own in runs.groupby("suite").function}
     for setup in results.setups:
-        place = setup.suite, setup.function, setup.dim, setup.algorithm, setup.budget_text
-        if place in cells:
+        if setup.key in cells:
             title = f"{setup.suite} {setup.budget_text} {setup.algorithm}"
-            logs[title, setup.function].append((setup, cells[place]))
+            logs[title, setup.function].append((setup, cells[setup.key]))
     folders = distinct_file_names(title for title, _ in logs)
     for (title, function), parts in logs.items():
         first, own, scenarios = parts[0][0], folder / folders[title], []

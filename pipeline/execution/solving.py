@@ -1,0 +1,70 @@
+"""Computes one run. A worker, a replay and a contest's timing all come here."""
+
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from typing import NamedTuple
+
+from mkoa.problems.problem import Problem
+from mkoa.run import Result
+from mkoa.schedule import Pace
+from pipeline.model.cells import Cell
+from pipeline.model.records import RunFields
+
+Guard = Callable[[], AbstractContextManager[object]]  # Surrounds the algorithm's own work.
+
+
+class Solved(NamedTuple):
+    result: Result
+    seconds: float  # Without loading and compiling.
+
+
+def iteration_cost(
+    cell: Cell, problem: Problem, root: str = "", guard: Guard = nullcontext
+) -> Pace | None:
+    """From a copy of the algorithm that no run uses, so it does not matter who measures it."""
+    with cell.algorithm.load(root) as algorithm, guard():
+        return algorithm.pace(problem, cell.algorithm.parameters, cell.budget)
+
+
+def solve(
+    cell: Cell,
+    problem: Problem,
+    seed: int,
+    cost: Pace | None,
+    root: str = "",
+    guard: Guard = nullcontext,
+) -> Solved:
+    """`root` is where a worker has a copy of the user's folders."""
+    parameters = cell.algorithm.parameters
+    problem.machine_code()
+    with cell.algorithm.load(root) as algorithm:
+        algorithm.prepare(parameters)
+        with guard():
+            start = time.perf_counter()
+            result = algorithm.solve(
+                problem,
+                parameters,
+                cell.budget,
+                seed,
+                cell.handling,
+                cost,
+                time_limit=cell.time_limit,
+            )
+            return Solved(result, time.perf_counter() - start)
+
+
+def fields_of(result: Result) -> RunFields:
+    fields: RunFields = {
+        "status": "ok",
+        "best": result.value,
+        "x": result.x.tolist(),
+        "feasible": result.feasible,
+        "violation": result.violation,
+        "evaluations": result.evaluations,
+        "iterations": result.iterations,
+        "curve": result.curve,
+    }
+    if result.remarks:
+        fields["remarks"] = result.remarks
+    return fields
