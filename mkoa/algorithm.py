@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mkoa import limits
+from mkoa.core.facts import Facts
 from mkoa.objective import Objective, seeded_globals
 from mkoa.problems.problem import Problem
 from mkoa.revisions import CURRENT, Release
@@ -25,6 +26,7 @@ class Algorithm(ABC):
     """An algorithm, before its parameters are chosen."""
 
     name: str
+    facts = Facts(kind="Python")
     joins_starts = False  # Whether the evaluator can put `x0` into its first population.
 
     @abstractmethod

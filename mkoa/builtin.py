@@ -1,5 +1,6 @@
 """The algorithms that come with the library."""
 
+import re
 from functools import cache
 from importlib import import_module
 from itertools import combinations
@@ -9,6 +10,7 @@ import numpy as np
 
 from mkoa import algorithms
 from mkoa.algorithm import TRIVIAL, Algorithm, Parameters
+from mkoa.core.facts import Facts
 from mkoa.core.fingerprint import digest, version
 from mkoa.core.jit import Entry
 from mkoa.core.options import checked, for_compiled_code
@@ -27,12 +29,22 @@ KEPLER_VARIANTS = {
 }
 
 
+def kepler_facts(name: str) -> Facts | None:
+    """Of MKOA, or of KOA with some of its strategies."""
+    if name == "mkoa":
+        return Facts(label="MKOA", citation="qian2025mkoa")
+    if re.fullmatch(r"koa\d+", name):
+        return Facts(label=name.upper(), citation="abdelbasset2023koa,qian2025mkoa")
+    return None
+
+
 class BuiltIn(Algorithm):
     """A module of `mkoa.algorithms`, compiled or wrapping a library."""
 
     def __init__(self, name: str, module: str, preset: Parameters) -> None:
         self.name, self._preset = name, preset
         self._module = import_module(f"{algorithms.__name__}.{module}")
+        self.facts = kepler_facts(name) or self._module.FACTS
         self.joins_starts = isinstance(self._module.search, Entry)
 
     def accepted(self) -> list[str]:

@@ -16,10 +16,13 @@ from mkoa.adapters.mealpy import Mealpy, is_optimizer
 from mkoa.adapters.minion import Minion
 from mkoa.adapters.python_call import PythonCall, has_this_form
 from mkoa.algorithm import Algorithm, Parameters
-from mkoa.builtin import KEPLER_VARIANTS, BuiltIn
+from mkoa.builtin import KEPLER_VARIANTS, BuiltIn, kepler_facts
+from mkoa.core.facts import Facts
 
 Method = str | os.PathLike[str] | Callable[..., object]
 _MODULES = [own.name for own in pkgutil.iter_modules(algorithms.__path__) if own.name[0] != "_"]
+# By what a method begins with, as in "mealpy:OriginalPSO".
+LIBRARIES: dict[str, type[Mealpy | Minion]] = {"mealpy": Mealpy, "minion": Minion}
 # By their names, for users' own algorithms.
 ADAPTERS: dict[str, type[Algorithm]] = {
     kind.__name__: kind for kind in (Function, PythonCall, Mealpy, Matlab)
@@ -42,11 +45,21 @@ def method_names() -> list[str]:
     return sorted({*KEPLER_VARIANTS, *_MODULES})
 
 
+def facts_of(method: str) -> Facts | None:
+    """Of a built-in algorithm or a library's, which need not be installed. Else None."""
+    prefix, _, name = method.partition(":")
+    if name and prefix in LIBRARIES:
+        facts = LIBRARIES[prefix].facts
+        return facts._replace(label=f"{name} ({facts.label})")
+    if method in _MODULES:
+        return _named(method).facts
+    return kepler_facts(method)
+
+
 def _named(method: str) -> Algorithm:
-    if method.startswith("mealpy:"):
-        return Mealpy(method.partition(":")[2])
-    if method.startswith("minion:"):
-        return Minion(method.partition(":")[2])
+    prefix, colon, rest = method.partition(":")
+    if colon and prefix in LIBRARIES:
+        return LIBRARIES[prefix](rest)
     name = method.lower()
     if name in KEPLER_VARIANTS:
         return BuiltIn(name, "koa", dict.fromkeys(KEPLER_VARIANTS[name], True))

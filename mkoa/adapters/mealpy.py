@@ -12,6 +12,7 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from mkoa.algorithm import Algorithm, Parameters
+from mkoa.core.facts import Facts
 from mkoa.core.fingerprint import digest, version
 from mkoa.core.options import refuse_unknown
 from mkoa.objective import Objective
@@ -66,6 +67,8 @@ def _seeded_entropy(seed: int) -> Iterator[None]:
 
 class Mealpy(Algorithm):
     """One epoch is one iteration."""
+
+    facts = Facts(label="mealpy", citation="thieu2023mealpy", kind="Python")
 
     def __init__(self, optimizer: str | type) -> None:
         self._class = optimizer_class(optimizer) if isinstance(optimizer, str) else optimizer

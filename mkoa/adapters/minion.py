@@ -10,6 +10,7 @@ import numpy as np
 
 from mkoa import limits
 from mkoa.algorithm import Algorithm, Parameters
+from mkoa.core.facts import Facts
 from mkoa.core.fingerprint import digest, version
 from mkoa.core.options import refuse_unknown
 from mkoa.objective import Objective
@@ -95,6 +96,8 @@ def least_population(optimiser: str, dim: int) -> int:
 
 class Minion(Algorithm):
     """It is told its evaluations. `population` is that at the start, by default minionpy's."""
+
+    facts = Facts(label="minionpy", citation="minion", kind="C++ called from Python")
 
     def __init__(self, name: str) -> None:
         found = [own for own in OPTIMISERS if _plain(own) == _plain(name)]

@@ -10,10 +10,12 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Floats
 from mkoa.core.options import Population
 from mkoa.objective import Objective
 
+FACTS = Facts(label="CMA-ES", citation="auger2005cmaes", kind="Python")
 PACKAGES = ("cma", "numpy")
 MAX_DIM = 3000  # The covariance matrix has D² entries.
 _MOST_DOUBLINGS = 9

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from mkoa.core.elementary import INF, clip, minimum, nearest, tan_turns
 from mkoa.core.evaluator import Evaluator, copy, evaluate_all, next_iteration, progress_from_one
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, inline, routine
 from mkoa.core.lanes import Block, Real, blocks
 from mkoa.core.options import Factor, Population
@@ -24,6 +25,8 @@ from mkoa.core.population import (
     worst_of,
 )
 from mkoa.core.random import Rng, below, normal, normals, uniform, uniforms
+
+FACTS = Facts(label="DBO", citation="xue2023dbo")
 
 
 class Options(NamedTuple):

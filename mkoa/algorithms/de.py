@@ -12,12 +12,14 @@ N evaluations at the start and per generation. The forms:
 from typing import Literal, NamedTuple
 
 from mkoa.core.evaluator import Evaluator, copy, evaluate, evaluate_all, next_iteration
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, routine
 from mkoa.core.lanes import blocks, indices, where
 from mkoa.core.options import Factor, Population, Share
 from mkoa.core.population import clone, counting, evaluated, keep_if_better, random_rows, vector
 from mkoa.core.random import Rng, below, below_except, permute, uniforms
 
+FACTS = Facts(label="DE", citation="storn1997de")
 TEXTBOOK, STORN, DITHERED = range(3)
 
 

@@ -4,9 +4,13 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Floats
 from mkoa.objective import Objective
 
+FACTS = Facts(
+    label="Dual annealing", citation="xiang1997annealing,virtanen2020scipy", kind="Python"
+)
 PACKAGES = ("scipy", "numpy")
 COUNTS_ITERATIONS = False
 

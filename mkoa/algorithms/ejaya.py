@@ -6,6 +6,7 @@ N evaluations per iteration; the start counts as the first.
 from typing import NamedTuple
 
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Population
@@ -23,6 +24,8 @@ from mkoa.core.population import (
     worst_of,
 )
 from mkoa.core.random import Rng, coin, normal, permute, uniform, uniforms
+
+FACTS = Facts(label="EJAYA", citation="zhang2021ejaya")
 
 
 class Options(NamedTuple):

@@ -17,6 +17,7 @@ from mkoa.core.evaluator import (
     next_iteration,
     progress_from_one,
 )
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, routine
 from mkoa.core.lanes import blocks, lane_sum
 from mkoa.core.options import Factor, Population
@@ -36,6 +37,7 @@ from mkoa.core.population import (
 )
 from mkoa.core.random import Rng, levy_steps, uniform
 
+FACTS = Facts(label="GTO", citation="sadeeq2022gto")
 VERSION_1_0_2 = 0
 
 

@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 from mkoa.core.elementary import INF
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration, progress
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, allocating, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Population
 from mkoa.core.population import keep_if_better, random_rows, rows, vector
 from mkoa.core.random import Rng, uniforms
+
+FACTS = Facts(label="GWO", citation="mirjalili2014gwo")
 
 
 class Options(NamedTuple):

@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 from mkoa.core.elementary import INF
 from mkoa.core.evaluator import Evaluator, evaluate, evaluate_all, next_iteration, progress
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Population
 from mkoa.core.population import in_box, mean_row, move_row, random_rows, update_best, vector
 from mkoa.core.random import Rng, below, coin, levy_steps, uniform, uniforms
+
+FACTS = Facts(label="HHO", citation="heidari2019hho")
 
 
 class Options(NamedTuple):

@@ -17,10 +17,13 @@ from mkoa.algorithms._adaptive_de import (
     weighted_means,
 )
 from mkoa.core.evaluator import Evaluator, next_iteration
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry
 from mkoa.core.options import Population, Share
 from mkoa.core.population import sort_order
 from mkoa.core.random import Rng, below
+
+FACTS = Facts(label="JADE", citation="zhang2009jade")
 
 
 class Options(NamedTuple):

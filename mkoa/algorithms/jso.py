@@ -29,6 +29,7 @@ from mkoa.core.evaluator import (
     progress,
     progress_from_one,
 )
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, routine
 from mkoa.core.options import Population, Share
 from mkoa.core.population import (
@@ -39,6 +40,7 @@ from mkoa.core.random import (
     below,
 )
 
+FACTS = Facts(label="jSO", citation="brest2017jso")
 CELLS = 5
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from mkoa.algorithms._kepler_strategies import cloud_point, good_point_set, opposites, second_best
 from mkoa.core.elementary import TURNS_PER_RADIAN, clip, exp, floor, maximum, minimum, power, sqrt
 from mkoa.core.evaluator import Evaluator, copy, evaluate, evaluate_all, next_iteration, progress
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, allocating, inline, routine
 from mkoa.core.lanes import Block, Real, any_lane, blocks, lane_sum, where
 from mkoa.core.options import Factor, Population
@@ -29,6 +30,7 @@ from mkoa.core.population import (
 )
 from mkoa.core.random import Rng, below, coin, normals, sign, uniform, uniforms
 
+FACTS = Facts(label="KOA", citation="abdelbasset2023koa")
 EPSILON = 2.2e-16
 
 

@@ -7,9 +7,12 @@ from typing import Annotated, NamedTuple
 
 from mkoa.algorithms.shade import evolve
 from mkoa.core.evaluator import Evaluator
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry
 from mkoa.core.options import Population, Share
 from mkoa.core.random import Rng
+
+FACTS = Facts(label="L-SHADE", citation="tanabe2014lshade")
 
 
 class Options(NamedTuple):

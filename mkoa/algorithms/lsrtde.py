@@ -16,6 +16,7 @@ from mkoa.core.evaluator import (
     next_iteration,
     progress_from_one,
 )
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, Integers, allocating, inline, routine
 from mkoa.core.lanes import Real, any_lane, blocks, indices, inside, lane_sum, where
 from mkoa.core.options import Population
@@ -31,6 +32,7 @@ from mkoa.core.population import (
 )
 from mkoa.core.random import Rng, below, below_except, normals, uniform, uniforms
 
+FACTS = Facts(label="L-SRTDE", citation="stanovov2024lsrtde")
 CELLS, LEAST = 5, 4
 PRESSURE = 3.0  # Rank r of N is drawn with a weight of exp(-PRESSURE r/N).
 

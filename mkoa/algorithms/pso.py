@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 from mkoa.core.elementary import INF, clip
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration, progress_from_one
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Factor, Population
 from mkoa.core.population import clone, keep_better, random_rows, rows, update_best, vector
 from mkoa.core.random import Rng, uniforms
+
+FACTS = Facts(label="PSO", citation="kennedy1995pso,shi1998pso")
 
 
 class Options(NamedTuple):

@@ -3,9 +3,12 @@
 from typing import Annotated, NamedTuple
 
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry
 from mkoa.core.population import rows, scatter, vector
 from mkoa.core.random import Rng
+
+FACTS = Facts(label="Random search")
 
 
 class Options(NamedTuple):

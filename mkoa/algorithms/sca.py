@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 from mkoa.core.elementary import INF, sin_turns
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration, progress_from_one
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Factor, Population
 from mkoa.core.population import clone, random_rows, update_best, vector
 from mkoa.core.random import Rng, uniforms
+
+FACTS = Facts(label="SCA", citation="mirjalili2016sca")
 
 
 class Options(NamedTuple):

@@ -4,10 +4,12 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Floats
 from mkoa.core.options import Share
 from mkoa.objective import Objective
 
+FACTS = Facts(label="DE (SciPy)", citation="storn1997de,virtanen2020scipy", kind="Python")
 PACKAGES = ("scipy", "numpy")
 COUNTS_ITERATIONS = False
 

@@ -21,11 +21,13 @@ from mkoa.algorithms._adaptive_de import (
 )
 from mkoa.core.elementary import nearest
 from mkoa.core.evaluator import Evaluator, next_iteration, progress_from_one
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, allocating
 from mkoa.core.options import Population, Share
 from mkoa.core.population import sort_order
 from mkoa.core.random import Rng, below, uniform
 
+FACTS = Facts(label="SHADE", citation="tanabe2013shade")
 VERSION_1_0 = 1
 
 

@@ -7,10 +7,13 @@ are close to those of GWO.
 from mkoa.algorithms.gwo import Options, elect, hunt, no_leaders
 from mkoa.core.elementary import maximum, minimum
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration, progress
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, routine
 from mkoa.core.lanes import blocks, lane_sum
 from mkoa.core.population import random_rows, vector
 from mkoa.core.random import Rng
+
+FACTS = Facts(label="SOGWO", citation="dhargupta2020sogwo")
 
 
 @routine

@@ -8,6 +8,7 @@ from typing import Annotated, NamedTuple
 
 from mkoa.core.elementary import INF, exp, nearest
 from mkoa.core.evaluator import Evaluator, copy, evaluate, horizon, next_iteration
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, routine
 from mkoa.core.lanes import blocks, lane_sum, where
 from mkoa.core.options import Population, Share
@@ -24,6 +25,8 @@ from mkoa.core.population import (
     worst_of,
 )
 from mkoa.core.random import Rng, normal, normals, permute, uniform, uniforms
+
+FACTS = Facts(label="SSA", citation="xue2020ssa")
 
 
 class Options(NamedTuple):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from mkoa.core.elementary import INF, clip, exp, nearest, power
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration, progress_from_one
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Factor, Population, Share
@@ -21,6 +22,8 @@ from mkoa.core.population import (
     vector,
 )
 from mkoa.core.random import Rng, uniform, uniforms
+
+FACTS = Facts(label="VPPSO", citation="shami2023vppso")
 
 
 class Options(NamedTuple):

@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 from mkoa.core.elementary import INF, cos_turns, exp
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration, progress
+from mkoa.core.facts import Facts
 from mkoa.core.jit import Entry, Floats, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Factor, Population
 from mkoa.core.population import random_rows, update_best, vector
 from mkoa.core.random import Rng, below, coin, uniform
+
+FACTS = Facts(label="WOA", citation="mirjalili2016woa")
 
 
 class Options(NamedTuple):

@@ -36,4 +36,12 @@ SUITE = Suite(
     note="Run k is on instance k, and its error is from that instance's optimum.",
     packages=("ioh",),
     has_instances=True,
+    citation="hansen2009bbob,denobel2024ioh",
+    families={
+        "separable": 5,
+        "moderately conditioned": 4,
+        "ill-conditioned": 5,
+        "multimodal with global structure": 5,
+        "multimodal with weak structure": 5,
+    },
 )

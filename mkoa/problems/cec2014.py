@@ -52,4 +52,6 @@ SUITE = Suite(
         "On CEC2014's F23 to F30 the centre of the box has an error of exactly 200. An algorithm "
         "that is drawn to the centre gets that for nothing; experiment=centre_bias tests for it."
     ],
+    citation="liang2013cec2014",
+    families={"unimodal": 3, "multimodal": 13, "hybrid": 6, "composition": 8},
 )

@@ -58,4 +58,6 @@ SUITE = Suite(
     default_dim=30,
     zero_below=1e-8,
     withdrawn={"F2": "the organisers withdrew it, and the others keep their numbers"},
+    citation="awad2016cec2017",
+    families={"unimodal": 2, "multimodal": 7, "hybrid": 10, "composition": 10},
 )

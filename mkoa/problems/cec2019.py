@@ -82,4 +82,4 @@ def _build(function: str, dim: None) -> Problem:
     return cec_problem(SIMPLE[function], Data(2019, int(function[1:]), 10), 1.0)
 
 
-SUITE = Suite("CEC2019", [*KERNELS, *SIMPLE], _build)
+SUITE = Suite("CEC2019", [*KERNELS, *SIMPLE], _build, citation="price2018cec2019")

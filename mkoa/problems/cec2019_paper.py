@@ -127,4 +127,5 @@ SUITE = Suite(
     _build,
     note="These are the functions of a MATLAB port that the MKOA paper ran under the name CEC2019. "
     "They are not the official CEC2019 functions, and results on the two cannot be compared.",
+    citation="price2018cec2019,qian2025mkoa",
 )

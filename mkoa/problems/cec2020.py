@@ -71,4 +71,6 @@ SUITE = Suite(
         "that its optimum is the centre of the box. Do not compare with their results on F4, on F5 "
         "at D = 5, or on F6 at D = 5 and 15; a published 1900 on F4 may come from that program."
     ],
+    citation="yue2019cec2020",
+    families={"unimodal": 1, "multimodal": 3, "hybrid": 3, "composition": 3},
 )

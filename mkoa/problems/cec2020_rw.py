@@ -64,4 +64,5 @@ SUITE = Suite(
         for name, (value, why) in CORRECTED.items()
     },
     has_designs=True,
+    citation="kumar2020realworld",
 )

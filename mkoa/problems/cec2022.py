@@ -38,4 +38,13 @@ def _build(function: str, dim: int) -> Problem:
     return cec_problem(definition, Data(2022, int(function[1:]), dim), optimum)
 
 
-SUITE = Suite("CEC2022", list(DEFINITIONS), _build, dims=(10, 20), default_dim=10, zero_below=1e-8)
+SUITE = Suite(
+    "CEC2022",
+    list(DEFINITIONS),
+    _build,
+    dims=(10, 20),
+    default_dim=10,
+    zero_below=1e-8,
+    citation="kumar2021cec2022",
+    families={"unimodal": 1, "multimodal": 4, "hybrid": 3, "composition": 4},
+)

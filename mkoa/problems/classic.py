@@ -27,7 +27,16 @@ HALF_WIDTHS = {
 def classic_suite(title: str, move: float) -> Suite:
     """The suite with each optimum moved by `move` times the range, in every coordinate."""
     build = partial(_build, move)
-    return Suite(title, list(HALF_WIDTHS), build, range(2, MAX_DIM + 1), 30, zero_below=1e-8)
+    return Suite(
+        title,
+        list(HALF_WIDTHS),
+        build,
+        range(2, MAX_DIM + 1),
+        30,
+        zero_below=1e-8,
+        citation="kudela2022bias",
+        families={"unimodal": 5, "multimodal": 5},
+    )
 
 
 def _build(move: float, function: str, dim: int) -> Problem:

@@ -82,4 +82,6 @@ SUITE = Suite(
         "Of the classic F1 to F13, all but F8 have their optimum at or near the centre of the box, "
         "which flatters an algorithm that is drawn there. Audit yours with experiment=centre_bias."
     ],
+    citation="yao1999classic",
+    families={"unimodal": 7, "multimodal": 6, "multimodal, of fixed dimension": 10},
 )

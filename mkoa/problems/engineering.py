@@ -33,4 +33,5 @@ SUITE = Suite(
         "moment, in place of x2²/12, and cannot be compared with this one."
     },
     has_designs=True,
+    citation="coello2002constraints,qian2025mkoa",
 )

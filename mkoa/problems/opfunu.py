@@ -50,4 +50,5 @@ SUITE = Suite(
     note="These are opfunu's definitions. Most of its CEC functions differ from the official ones, "
     "so these results cannot be compared with results on a CEC suite.",
     packages=("opfunu", "numpy"),
+    citation="thieu2024opfunu",
 )

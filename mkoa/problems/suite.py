@@ -24,6 +24,8 @@ class Suite:
     remarks: dict[str, str] = field(default_factory=dict)  # Cautions about one function.
     has_instances: bool = False  # Whether each run has a problem, and an optimum, of its own.
     has_designs: bool = False  # Whether a point is a design, which a report shows.
+    citation: str = ""  # Keys of `references.bib`, with commas between them.
+    families: dict[str, int] = field(default_factory=dict)  # How many functions each has, in order.
 
     @property
     def choices(self) -> list[str]:
@@ -31,3 +33,9 @@ class Suite:
 
     def takes_dim(self, function: str) -> bool:
         return bool(self.dims) and function not in self.fixed
+
+    def family_by_function(self) -> dict[str, str]:
+        if not self.families:
+            return {}
+        families = [family for family, size in self.families.items() for _ in range(size)]
+        return dict(zip(self.functions, families, strict=True))

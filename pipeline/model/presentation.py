@@ -1,8 +1,9 @@
 """How an author wants a report to look. None of it changes a run, a key or a CSV value."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+
+from mkoa.catalogue import facts_of
 
 PUBLISHED = " (published)"  # Ends the name of an algorithm that has a paper's figures for runs.
 WIDTHS = {"column": 3.5, "page": 7.2}  # Inches.
@@ -19,17 +20,6 @@ COLOURS = (
     "#882255",
     "#999999",
 )
-_CAPITALS = r"mkoa|koa\d*|hho|dbo|woa|gwo|ssa|gto|vppso|de|jade|shade|sogwo|ejaya|pso|sca"
-_SPELLINGS = {
-    "lshade": "L-SHADE",
-    "jso": "jSO",
-    "lsrtde": "L-SRTDE",
-    "cmaes": "CMA-ES",
-    "random": "Random search",
-    "scipy_de": "DE (SciPy)",
-    "dual_annealing": "Dual annealing",
-}
-_LIBRARIES = {"mealpy": "mealpy", "minion": "minionpy"}
 
 
 @dataclass(frozen=True)
@@ -55,10 +45,11 @@ def stem(name: str) -> str:
 
 
 def _spelled(name: str) -> str:
-    library, _, own = name.partition("_")
-    if library in _LIBRARIES and own:
-        return f"{own} ({_LIBRARIES[library]})"
-    return name.upper() if re.fullmatch(_CAPITALS, name) else _SPELLINGS.get(name, name)
+    """An algorithm of a library has a name such as `mealpy_OriginalPSO`."""
+    if ":" in name:  # No name of ours has one.
+        return name
+    facts = facts_of(name) or facts_of(name.replace("_", ":", 1))
+    return facts.label if facts else name
 
 
 def label_of(name: str, labels: Mapping[str, str]) -> str:

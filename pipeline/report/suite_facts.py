@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from mkoa.algorithm import Algorithm
 from mkoa.builtin import KEPLER_VARIANTS, STRATEGIES
-from mkoa.catalogue import get_algorithm, method_names
+from mkoa.catalogue import ADAPTERS, facts_of, get_algorithm, method_names
 from mkoa.problems import SUITES, get_suite
 from pipeline.analysis import sweeps
 from pipeline.analysis.ablation import Switches, of_sweep
@@ -19,33 +20,13 @@ from pipeline.model.jobs import Job
 from pipeline.model.presentation import stem
 from pipeline.planning.suites import own_suite
 
-_IN_PYTHON = ("cmaes", "scipy_de", "dual_annealing")
-_CEC = "unimodal", "multimodal", "hybrid", "composition"
-# Each family with its number of functions, in the order of the suite.
-_FAMILIES = {
-    "cec2014": dict(zip(_CEC, (3, 13, 6, 8), strict=True)),
-    "cec2017": dict(zip(_CEC, (2, 7, 10, 10), strict=True)),
-    "cec2020": dict(zip(_CEC, (1, 3, 3, 3), strict=True)),
-    "cec2022": dict(zip(_CEC, (1, 4, 3, 4), strict=True)),
-    "classic23": {"unimodal": 7, "multimodal": 6, "multimodal, of fixed dimension": 10},
-    **{name: {"unimodal": 5, "multimodal": 5} for name in ("classic", "classic_moved")},
-    "bbob": {
-        "separable": 5,
-        "moderately conditioned": 4,
-        "ill-conditioned": 5,
-        "multimodal with global structure": 5,
-        "multimodal with weak structure": 5,
-    },
-}
-
 
 def _facts(name: str) -> SuiteFacts:
     suite = get_suite(name)
     shared: dict[str, Any] = {
         own.name: getattr(suite, own.name, None) for own in fields(SuiteFacts)
     }
-    families = [family for family, size in _FAMILIES.get(name, {}).items() for _ in range(size)]
-    shared["families"] = dict(zip(suite.functions, families, strict=bool(families)))
+    shared["families"] = suite.family_by_function()
     return SuiteFacts(**shared | {"functions": suite.choices, "has_dims": bool(suite.dims)})
 
 
@@ -84,14 +65,11 @@ def all_switches(runs: pd.DataFrame) -> list[Switches]:
 
 def implementation(algorithm: AlgorithmSpec) -> str:
     """What kind of code it is, which decides much of its run time."""
-    if algorithm.adapter == "Matlab":
-        return "MATLAB code"
+    if algorithm.compiled:
+        return "compiled"
     if algorithm.adapter:
-        return "compiled" if algorithm.compiled else "Python"
-    if algorithm.method.startswith("minion:"):
-        return "C++ called from Python"
-    in_python = ":" in algorithm.method or algorithm.method in _IN_PYTHON
-    return "Python" if in_python else "compiled"
+        return ADAPTERS[algorithm.adapter].facts.kind
+    return (facts_of(algorithm.method.lower()) or Algorithm.facts).kind
 
 
 def known_methods(runs: pd.DataFrame, cells: Sequence[Cell]) -> dict[str, str]:

@@ -14,6 +14,7 @@ from mkoa.adapters.matlab.affinity import side_by_side
 from mkoa.adapters.matlab.errors import MatlabError
 from mkoa.adapters.matlab.interpreter import Interpreter, Points, interpreter, literal, program
 from mkoa.algorithm import Parameters
+from mkoa.core.facts import Facts
 from mkoa.core.fingerprint import digest
 from mkoa.objective import BudgetSpent, Objective
 from mkoa.problems.problem import Problem
@@ -39,6 +40,8 @@ def _inferred(file: source.MFile) -> tuple[Call, dict[str, Any]]:
 
 
 class Matlab(Called):
+    facts = Facts(kind="MATLAB code")
+
     def __init__(self, path: Path, call: str | None) -> None:
         self.file, _ = source.read(path), program()
         self.wants_outputs = False  # Asking for one that the file never sets is an error.
