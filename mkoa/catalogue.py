@@ -11,7 +11,7 @@ from typing import Any
 from mkoa import algorithms, limits
 from mkoa.adapters.compiled import Compiled
 from mkoa.adapters.function import Function
-from mkoa.adapters.matlab.algorithm import Matlab
+from mkoa.adapters.languages import LANGUAGES, language_of
 from mkoa.adapters.mealpy import Mealpy, is_optimizer
 from mkoa.adapters.minion import Minion
 from mkoa.adapters.python_call import PythonCall, has_this_form
@@ -23,10 +23,10 @@ Method = str | os.PathLike[str] | Callable[..., object]
 _MODULES = [own.name for own in pkgutil.iter_modules(algorithms.__path__) if own.name[0] != "_"]
 # By what a method begins with, as in "mealpy:OriginalPSO".
 LIBRARIES: dict[str, type[Mealpy | Minion]] = {"mealpy": Mealpy, "minion": Minion}
-# By their names, for users' own algorithms.
-ADAPTERS: dict[str, type[Algorithm]] = {
-    kind.__name__: kind for kind in (Function, PythonCall, Mealpy, Matlab)
-}
+_ADAPTERS: list[type[Algorithm]] = [Function, PythonCall, Mealpy]
+_ADAPTERS += [language.algorithm for language in LANGUAGES]
+# By their names, which manifests hold, for users' own algorithms.
+ADAPTERS = {adapter.__name__: adapter for adapter in _ADAPTERS}
 
 
 def method_names() -> list[str]:
@@ -94,8 +94,10 @@ def get_algorithm(method: Method, options: Parameters | None = None) -> Algorith
         return _of_function(method, options or {})
     if not isinstance(method, str | os.PathLike):
         raise TypeError(f"method must be a name or a function, not {method!r}")
-    if (name := os.fspath(method)).endswith(".m"):
-        return Matlab(path := Path(name).expanduser(), _call_for(path.stem, options or {}))
+    name = os.fspath(method)
+    if language := language_of(name):
+        path = Path(name).expanduser()
+        return language.algorithm.of_file(path, _call_for(path.stem, options or {}))
     algorithm = _named(name)
     sys.audit("mkoa.built_in", "algorithm", name)  # So a study knows that a user's code needs it.
     return algorithm

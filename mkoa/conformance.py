@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mkoa.adapters.compile_errors import CompileError
-from mkoa.adapters.matlab.errors import MatlabError
+from mkoa.adapters.language import ForeignError
 from mkoa.algorithm import Algorithm
 from mkoa.catalogue import Method, get_algorithm
 from mkoa.core.jit import Floats
@@ -76,7 +76,7 @@ def _faults(subject: Subject, problem: Problem) -> Iterator[str]:
 
 
 def _raising(error: Exception, method: Method) -> str:
-    if isinstance(error, MatlabError | CompileError):
+    if isinstance(error, ForeignError | CompileError):
         return f"It fails: {error}"
     frames = traceback.extract_tb(error.__traceback__)
     own = getattr(getattr(method, "__code__", None), "co_filename", None)

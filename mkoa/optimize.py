@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mkoa import limits
-from mkoa.adapters.matlab import problem as matlab_problem
+from mkoa.adapters.languages import language_of
 from mkoa.catalogue import Method, get_algorithm
 from mkoa.problems.problem import Problem, beats_optimum, error_of
 from mkoa.run import Budget, Handling, Interrupted, Result, Run
@@ -125,10 +125,11 @@ def minimize(
 
 
 def _opened(fun: Any, rng: Any) -> AbstractContextManager[Any]:
-    if not (isinstance(fun, str | Path) and str(fun).endswith(".m")):
+    language = language_of(fun) if isinstance(fun, str | Path) else None
+    if language is None:
         return nullcontext(fun)
     seed = rng if isinstance(rng, Integral) else np.random.default_rng(rng).integers(2**32)
-    return matlab_problem.opened(Path(fun).expanduser(), "", int(seed))
+    return language.open_problem(Path(fun).expanduser(), "", int(seed))
 
 
 @contextmanager

@@ -7,8 +7,7 @@ from typing import Any
 
 from mkoa.adapters.called import Called
 from mkoa.adapters.compile_errors import CompileError
-from mkoa.adapters.matlab.algorithm import Matlab
-from mkoa.adapters.matlab.errors import MatlabError
+from mkoa.adapters.language import FileAlgorithm, ForeignError
 from mkoa.catalogue import Method
 from mkoa.conformance import Subject, same, subject_of
 from mkoa.problems import get_problem
@@ -85,11 +84,11 @@ def review(method: Method, options: Mapping[str, Any]) -> Iterator[str]:
     algorithm, budget = subject.algorithm, Budget(ITERATIONS)
     if isinstance(algorithm, Called):
         yield f"Called as: {algorithm.shown_call(subject.parameters)}"
-    if isinstance(algorithm, Matlab):
+    if isinstance(algorithm, FileAlgorithm):
         algorithm.wants_outputs = True
         try:
             subject.run(problem, 1, budget)
-        except MatlabError:
+        except ForeignError:
             algorithm.wants_outputs = False
     results = [subject.run(problem, seed, budget) for seed in range(1, RUNS + 1)]
     outside = sum(result.remarks.get("clipped", 0) for result in results)

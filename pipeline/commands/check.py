@@ -17,9 +17,9 @@ def check(spec: str, overrides: list[str]) -> int:
     opened, name = Scripts(Snapshot(), []).open(spec)
     name, script = name_in(opened, name), opened.script
     options = {key.removeprefix("algorithm."): value for key, value in values(overrides).items()}
-    with watch_of([script]), nullcontext() if script.is_matlab else loaded(script) as module:
+    with watch_of([script]), nullcontext() if script.language else loaded(script) as module:
         method = script.path if module is None else vars(module)[name]
-        if script.is_matlab:
+        if script.language:
             with checking():
                 subject_of(method, options)
         faults = check_algorithm(method, options)

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mkoa.adapters.matlab.errors import MatlabError
+from mkoa.adapters.language import ForeignError
 from mkoa.problems.problem import Problem
 from mkoa.schedule import Pace
 from pipeline.execution import interference, output_cap
@@ -82,7 +82,7 @@ def _raised(error: BaseException, seconds: float) -> _Attempt:
     place = traceback.extract_tb(error.__traceback__)[-1]
     status: Status = "error"
     cause = f"{type(error).__name__}: {error}"[:500]
-    if isinstance(error, MatlabError):  # Its message has MATLAB's own places.
+    if isinstance(error, ForeignError):
         return _failed(LOST if _machines_fault(error) else "error", str(error)[:2000], seconds)
     if why := _machines_fault(error):
         status, cause = LOST, f"{why} ({cause})"

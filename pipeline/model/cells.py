@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from mkoa.adapters import compiled
-from mkoa.adapters.matlab import problem as matlab_problem
 from mkoa.algorithm import Algorithm
 from mkoa.catalogue import ADAPTERS, get_algorithm
 from mkoa.core.fingerprint import digest, version
@@ -38,8 +37,8 @@ class AlgorithmSpec:
     def load(self, root: str = "") -> Iterator[Algorithm]:
         if self.script is None:
             yield get_algorithm(self.method)
-        elif self.script.is_matlab:
-            yield get_algorithm(self.script.place(), self.parameters)
+        elif self.script.language:
+            yield get_algorithm(self.script.path_from_home(), self.parameters)
         else:
             with loaded(self.script, root) as module:
                 yield get_algorithm(vars(module)[self.method], self.parameters)
@@ -79,8 +78,9 @@ class ProblemSpec:
         if self.script is None:
             instance = run if self.has_instances else None
             yield get_problem(self.suite, self.function, self.asked_dim, instance)
-        elif self.script.is_matlab:
-            with matlab_problem.opened(self.script.place(), self.function, seed) as problem:
+        elif language := self.script.language:
+            path = self.script.path_from_home()
+            with language.open_problem(path, self.function, seed) as problem:
                 yield problem
         else:
             with loaded(self.script, root) as module:
@@ -90,8 +90,10 @@ class ProblemSpec:
         """Of its code alone, so that the functions of a suite have it in common."""
         if self.script is None:
             return suite_revision(self.suite, self.function, release)
-        own = self.script.revision(release)
-        return digest(own, matlab_problem.revision(release)) if self.script.is_matlab else own
+        revision = self.script.revision(release)
+        if language := self.script.language:
+            return digest(revision, language.problem_revision(release))
+        return revision
 
     def revision(self, release: Release = CURRENT) -> str:
         if self.script is not None:

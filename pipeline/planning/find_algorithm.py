@@ -34,9 +34,9 @@ def _looks_like_one(value: Any) -> bool:
 
 def name_in(opened: Opened, name: str) -> str:
     """`name`, or if that is empty, the one thing in the file that could be an algorithm."""
-    if opened.script.is_matlab:
+    if language := opened.script.language:
         if name:
-            raise UserError(f"a .m file is one function, so leave out :{name}")
+            raise UserError(f"a {language.suffix} file is one function, so leave out :{name}")
         return opened.script.path.stem
     if callable(opened.names.get(name)):
         return name
@@ -66,5 +66,5 @@ def choose_algorithm(method: str, options: Parameters, scripts: Scripts) -> Choi
         return Choice(get_algorithm(method), method)
     opened, name = scripts.open(method)
     name, script = name_in(opened, name), opened.script
-    own = script.path if script.is_matlab else opened.names[name]
+    own = script.path if script.language else opened.names[name]
     return Choice(get_algorithm(own, options), name, script)

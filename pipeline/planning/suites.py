@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 
 from mkoa import limits
-from mkoa.adapters.matlab import problem as matlab_problem
-from mkoa.adapters.matlab import source
-from mkoa.adapters.matlab.errors import MatlabError
+from mkoa.adapters.language import ForeignError, Language
 from mkoa.problems import check_dim, function_name, get_problem, get_suite
 from mkoa.problems.arguments import COLUMNS
 from mkoa.problems.problem import Problem
@@ -17,7 +15,7 @@ from pipeline.compat.released_names import FIRST_SUITES
 from pipeline.errors import UserError
 from pipeline.model.cells import ProblemSpec
 from pipeline.model.jobs import Node
-from pipeline.usercode.scripts import Opened, Script, Scripts, split_spec
+from pipeline.usercode.scripts import Opened, Scripts, split_spec
 
 
 def _chosen(suite: Suite, functions: Any) -> list[str]:
@@ -52,24 +50,16 @@ def _of_python(opened: Opened, functions: Any) -> dict[str, Problem]:
     return chosen
 
 
-def _of_matlab(script: Script, functions: Any) -> dict[str, Problem]:
-    """A file with an input, such as `Get_Functions_details(F)`, gives a problem for each value."""
-    file, found = source.read(script.path), {}
-    if bool(file.inputs) != bool(functions):
-        mend = (
-            "give its values, as in 'suite.functions=[F1,F2]'"
-            if file.inputs
-            else "leave out suite.functions"
-        )
-        raise UserError(f"{file.path} takes {len(file.inputs) or 'no'} input; {mend}")
-    for function in map(
-        str, functions if isinstance(functions, list) else [functions or file.name]
-    ):
+def _of_language(language: Language, path: Path, functions: Any) -> dict[str, Problem]:
+    if functions and not isinstance(functions, list):
+        functions = [functions]
+    found = {}
+    for function in language.problem_names(path, [str(name) for name in functions or ()]):
         try:
-            with matlab_problem.opened(script.path, function, 0) as found[function]:
-                pass
-        except MatlabError as error:
-            raise UserError(f"{file.path} fails: {error}") from None
+            with language.open_problem(path, function, 0) as problem:
+                found[function] = problem
+        except ForeignError as error:
+            raise UserError(f"{path} fails: {error}") from None
     return found
 
 
@@ -104,7 +94,10 @@ def problems_of(node: Node, scripts: Scripts) -> list[ProblemSpec]:
         if only and functions is not None:
             raise UserError(f"{node['file']} already picks one problem; leave out suite.functions")
         script, functions = opened.script, only or functions
-        built = _of_matlab(script, functions) if script.is_matlab else _of_python(opened, functions)
+        if script.language:
+            built = _of_language(script.language, script.path, functions)
+        else:
+            built = _of_python(opened, functions)
         name, asked = own_suite(node), dict.fromkeys(built)
     else:
         asked = _dimensions(name := str(name), functions, dim)

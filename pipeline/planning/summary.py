@@ -3,21 +3,23 @@
 import sys
 from collections.abc import Mapping
 
-from mkoa.adapters.matlab.algorithm import Matlab
-from mkoa.adapters.matlab.interpreter import program
-from pipeline.model.cells import Cell
+from mkoa.adapters.called import Called
+from mkoa.catalogue import ADAPTERS
+from pipeline.model.cells import AlgorithmSpec
 from pipeline.planning.plan import Plan
 from pipeline.planning.unused_overrides import idle_overrides
 
 
-def _call(cell: Cell) -> str:
-    own = cell.algorithm
-    given = (f"{k} = {v}" for k, v in own.parameters.items() if k not in ("call", "compile"))
+def _call(spec: AlgorithmSpec) -> str:
+    """How a user's algorithm is called, with the values of its parameters."""
+    given = (f"{k} = {v}" for k, v in spec.parameters.items() if k not in ("call", "compile"))
     values = ", ".join(given).replace("population =", "N =")
-    if own.script and own.script.is_matlab:
-        call = Matlab(own.script.path, own.parameters["call"]).shown_call(own.parameters)
-        return f"{call}{f', with {values},' if values else ''} in {program().version}"
-    return f"{own.parameters['call']}{f', with {values}' if values else ''}"
+    call: str = spec.parameters["call"]
+    if spec.script and spec.script.language:
+        algorithm = spec.script.language.algorithm.of_file(spec.script.path, call)
+        call, program = algorithm.shown_call(spec.parameters), algorithm.program_name()
+        return f"{call}, with {values}, in {program}" if values else f"{call} in {program}"
+    return f"{call}, with {values}" if values else call
 
 
 def show_plan(plan: Plan, missing: int, damaged: int, again: Mapping[tuple[str, str], int]) -> None:
@@ -40,8 +42,8 @@ def show_plan(plan: Plan, missing: int, damaged: int, again: Mapping[tuple[str, 
             f"  runs        {plan.size:,}: {plan.size - missing:,} stored, {missing:,} to compute"
         )
     for cell in {cell.label: cell for cell in plan.cells}.values():
-        if cell.algorithm.adapter in ("Matlab", "PythonCall"):
-            print(f"  {cell.label} is called as {_call(cell)}")
+        if cell.algorithm.adapter and issubclass(ADAPTERS[cell.algorithm.adapter], Called):
+            print(f"  {cell.label} is called as {_call(cell.algorithm)}")
     for note in idle_overrides(plan):
         print(f"  Note: {note}")
     for (label, reason), count in again.items():

@@ -20,7 +20,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from mkoa.adapters.matlab.source import companions
+from mkoa.adapters.language import Language
+from mkoa.adapters.languages import LANGUAGES, language_of
 from mkoa.core.fingerprint import ROOT, digest, imports, module_file, read_source, version
 from mkoa.objective import seeded_globals
 from mkoa.problems import suite_revision
@@ -34,7 +35,8 @@ from pipeline.usercode.ownership import is_own
 from pipeline.usercode.watch import Watch
 
 MAIN = "user_script"
-_SPEC = re.compile(r"(.*\.(?:py|m))(?::(.*))?")
+_SUFFIXES = (".py", *(language.suffix for language in LANGUAGES))
+_SPEC = re.compile(f"(.*(?:{'|'.join(map(re.escape, _SUFFIXES))}))(?::(.*))?")
 LOADER = Part("users' files", __name__)
 _OURS = tuple(str(ROOT / package) for package in ("mkoa", "pipeline"))
 
@@ -55,12 +57,12 @@ class Script:
         return Path(self.sources[MAIN].path)
 
     @property
-    def is_matlab(self) -> bool:
-        """Its interpreter reads the files itself, so they are all among the named ones."""
-        return self.path.suffix == ".m"
+    def language(self) -> Language | None:
+        """None for Python. Another language reads its files itself, so they are all `named`."""
+        return language_of(self.path)
 
-    def place(self) -> Path:
-        """Where a worker has a MATLAB file."""
+    def path_from_home(self) -> Path:
+        """Where a worker has a file of another language."""
         return Path(os.path.relpath(self.path, self.home))
 
     def texts(self) -> str:
@@ -71,9 +73,9 @@ class Script:
         uses_suites = any("get_problem" in source.text for source in self.sources.values())
         suites = [suite_revision(n, release=release) for n in FIRST_SUITES if uses_suites]
         used = (self.files | self.named).items()
-        more = [ascii(os.path.basename(name)) + own for name, own in used] + [
-            "cached"
-        ] * self.caches
+        more = [ascii(os.path.basename(name)) + file_hash for name, file_hash in used]
+        if self.caches:
+            more.append("cached")
         return digest(self.texts(), release.revision(LOADER), version("numpy"), *suites, *more)
 
 
@@ -133,7 +135,7 @@ def _placed(script: Script) -> Script:
     folders = [
         script.path.parent,
         home,
-        *[top.parent] * is_package,
+        *([top.parent] if is_package else []),
         *map(os.path.abspath, sys.path),
     ]
     search = [folder for folder in dict.fromkeys(map(str, folders)) if is_own(folder)]
@@ -199,27 +201,28 @@ class Scripts:
         path, name = split_spec(spec)
         file = Path(path).expanduser().resolve()
         if not file.is_file() or not is_script(spec):
-            kind = "MATLAB" if path.endswith(".m") else "Python"
-            raise UserError(f"there is no {kind} file {path}; give FILE.py, FILE.py:NAME or FILE.m")
-        if file not in self._opened:
-            self._opened[file] = (
-                self._gather_matlab(file) if file.suffix == ".m" else self._load(file)
+            meant = language_of(path)
+            others = " or ".join(f"FILE{language.suffix}" for language in LANGUAGES)
+            raise UserError(
+                f"there is no {meant.name if meant else 'Python'} file {path}; give FILE.py, "
+                f"FILE.py:NAME or {others}"
             )
+        if file not in self._opened:
+            language = language_of(file)
+            self._opened[file] = self._list_files(file, language) if language else self._load(file)
         return self._opened[file], name
 
-    def _gather_matlab(self, file: Path) -> Opened:
+    def _list_files(self, file: Path, language: Language) -> Opened:
         home = self._snapshot.home
-        names = (Path(os.path.relpath(own, home)).as_posix() for own in companions(file))
+        names = (Path(os.path.relpath(own, home)).as_posix() for own in language.companions(file))
         named = {name: self._snapshot.hash_of(name) for name in names}
         return Opened(Script({MAIN: Source(str(file), "")}, home, named=named | self._named), {})
 
     def _load(self, file: Path) -> Opened:
         sources: dict[str, Source] = {}
         _gather(MAIN, file, file.parent, sources)
-        script, cached = (
-            _placed(Script(sources, self._snapshot.home, named=self._named)),
-            list[str](),
-        )
+        script = _placed(Script(sources, self._snapshot.home, named=self._named))
+        cached: list[str] = []
         try:
             with watch_of([script]) as watch, loaded(script, cached=cached) as module:
                 paths = {name: module_path(own) for name, own in own_modules().items()}

@@ -14,6 +14,7 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
 
+from mkoa.adapters.languages import LANGUAGES
 from pipeline.usercode import inputs
 from pipeline.usercode.inputs import ABSENT, Hashes, Stamp
 from pipeline.usercode.ownership import is_own
@@ -38,7 +39,9 @@ _BYSTANDERS = (
     "ray.",
     _LOADING,
 )
-_MATLAB = "mkoa.adapters.matlab"  # Its files are named beforehand, and its interpreter is ours.
+# The files of another language are named beforehand, and the program that runs them is ours.
+_ADAPTERS = tuple(language.package for language in LANGUAGES)
+_LAUNCHERS = tuple(language.launcher for language in LANGUAGES)
 _IMPORTING = ("pipeline.usercode.", "importlib", "_frozen_importlib")
 _CLOCK_TICK = 20_000_000  # Nanoseconds by which a file's time can lag.
 _WRITING = os.O_WRONLY | os.O_RDWR
@@ -148,7 +151,7 @@ class Watch:
         if known := self._written.get(path) or (path in self._reads and self._reads[path].name):
             return path, known
         if not is_own(path) or any(
-            module.startswith((*_BYSTANDERS, _MATLAB)) for module in _callers()[0]
+            module.startswith((*_BYSTANDERS, *_ADAPTERS)) for module in _callers()[0]
         ):
             return None
         return path, self._name(path, given)
@@ -227,7 +230,7 @@ class Watch:
 
     def _on_program(self, *_: Any) -> None:
         if not any(
-            module.startswith((*_BYSTANDERS, f"{_MATLAB}.interpreter", "ctypes", "platform"))
+            module.startswith((*_BYSTANDERS, *_LAUNCHERS, "ctypes", "platform"))
             for module in _callers()[0]
         ):
             self.programs = True

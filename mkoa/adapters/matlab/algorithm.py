@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from mkoa.adapters.called import NEEDED, Called
+from mkoa.adapters.called import NEEDED
 from mkoa.adapters.calls import Call, UnknownSignature, roles_of, usually_one
+from mkoa.adapters.language import FileAlgorithm
 from mkoa.adapters.matlab import programs, source
 from mkoa.adapters.matlab.affinity import side_by_side
 from mkoa.adapters.matlab.errors import MatlabError
@@ -39,12 +40,11 @@ def _inferred(file: source.MFile) -> tuple[Call, dict[str, Any]]:
     return Call(f"{file.name}({', '.join(arguments)})"), defaults
 
 
-class Matlab(Called):
+class Matlab(FileAlgorithm):
     facts = Facts(kind="MATLAB code")
 
     def __init__(self, path: Path, call: str | None) -> None:
         self.file, _ = source.read(path), program()
-        self.wants_outputs = False  # Asking for one that the file never sets is an error.
         self._old_seeding = bool(re.search(programs.OLD_SEEDING, source.all_code(self.file.path)))
         try:
             inferred, defaults = _inferred(self.file)
@@ -56,6 +56,13 @@ class Matlab(Called):
         if call is not None:
             defaults = {k: v for k, v in defaults.items() if k in chosen.names}
         super().__init__(chosen, defaults, _CONSTANTS)
+
+    @classmethod
+    def of_file(cls, path: Path, call: str | None) -> "Matlab":
+        return cls(path, call)
+
+    def program_name(self) -> str:
+        return program().version
 
     @staticmethod
     def adapter_revision(budget: Budget, release: Release = CURRENT) -> str:

@@ -3,13 +3,15 @@
 import re
 from pathlib import Path
 
+from mkoa.adapters.language import ForeignError
+
 _UNDEFINED = re.compile(r"'(\w+)' undefined|(?:Undefined|Unrecognized) function[^']*'(\w+)'")
 # The functions of MATLAB's statistics toolbox that optimisers call.
 _STATISTICS = r"\w+(rnd|pdf|cdf)|random|pdist2?|randsample|datasample|squareform|kmeans|norminv"
 
 
-class MatlabError(RuntimeError):
-    returncode: int | None = None
+class MatlabError(ForeignError):
+    """MATLAB or Octave gave an error, or ended."""
 
 
 def _advice(message: str) -> str:

@@ -131,6 +131,19 @@ class _Definition:
         return True
 
 
+def names(path: Path, chosen: list[str]) -> list[str]:
+    """A file with an input, such as `Get_Functions_details(F)`, gives a problem for each value."""
+    file = source.read(path)
+    if file.inputs and not chosen:
+        raise ValueError(
+            f"{file.path} takes {len(file.inputs)} input; give its values, as in "
+            "'suite.functions=[F1,F2]'"
+        )
+    if chosen and not file.inputs:
+        raise ValueError(f"{file.path} takes no input; leave out suite.functions")
+    return chosen or [file.name]
+
+
 @contextmanager
 def opened(path: Path, function: str, seed: int) -> Iterator[Problem]:
     """The file's problem, while the block runs. The file gets `function` if it has an input."""

@@ -61,9 +61,11 @@ def test_matlab_and_compiled_runs_still_give_the_same_bits(second_release, same_
 
 @pytest.mark.parametrize("name", ["main", "fit"])
 def test_the_report_is_built_again_with_the_same_results(second_release, name, no_figures):
-    files = ["runs.csv", "tables/summary.csv", "tables/errors.csv"]
-    if name == "fit":  # The other has tests against a paper, which have been corrected.
+    files = ["runs.csv", "tables/summary.csv"]
+    if name == "fit":
         files += ["tables/details.csv", "tables/ranksum.csv"]
+    else:  # Its tests against a paper have been corrected.
+        files += ["tables/errors.csv"]
     before = [Path("results", name, file).read_bytes() for file in files]
     assert len(pipeline.load(f"results/{name}").curves)
     assert main(["report", f"results/{name}"]) == 0

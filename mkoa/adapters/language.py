@@ -1,0 +1,48 @@
+"""What an adapter offers for a language other than Python, whose files another program runs."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+
+from mkoa.adapters.called import Called
+from mkoa.problems.problem import Problem
+from mkoa.revisions import Part, Release
+
+
+class ForeignError(RuntimeError):
+    """Code in another language failed. The message has its file and line, so show no traceback."""
+
+    returncode: int | None = None  # If its program ended.
+
+
+class FileAlgorithm(Called):
+    """An algorithm that is one file, and has that file's name."""
+
+    wants_outputs = False  # Whether to ask for what it returns, which may be an error.
+
+    @classmethod
+    @abstractmethod
+    def of_file(cls, path: Path, call: str | None) -> "FileAlgorithm":
+        """`call` is the user's, if they gave one."""
+
+    @abstractmethod
+    def program_name(self) -> str:
+        """Of the program that runs it, with its version."""
+
+
+@dataclass(frozen=True)
+class Language:
+    name: str
+    suffix: str  # Of its files.
+    algorithm: type[FileAlgorithm]
+    companions: Callable[[Path], list[Path]]  # A file, with all that it may use.
+    # From a file and the functions that a user chose in it, if any: the names of its problems.
+    problem_names: Callable[[Path, list[str]], list[str]]
+    # From a file, one of those names and a seed.
+    open_problem: Callable[[Path, str, int], AbstractContextManager[Problem]]
+    problem_revision: Callable[[Release], str]
+    parts: tuple[Part, ...]  # The adapter's code that decides results.
+    package: str  # The files that it opens are not those of a user's code.
+    launcher: str  # The module that starts its program, which is not one of the user's.

@@ -1,0 +1,17 @@
+"""MATLAB's `.m` files, which MATLAB or Octave runs."""
+
+from mkoa.adapters.language import Language
+from mkoa.adapters.matlab import algorithm, interpreter, problem, source
+
+MATLAB = Language(
+    name="MATLAB",
+    suffix=".m",
+    algorithm=algorithm.Matlab,
+    companions=source.companions,
+    problem_names=problem.names,
+    open_problem=problem.opened,
+    problem_revision=problem.revision,
+    parts=(algorithm.PART, problem.PART),
+    package=__name__.rpartition(".")[0],
+    launcher=interpreter.__name__,
+)
