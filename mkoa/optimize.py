@@ -172,10 +172,11 @@ def _as_scipys(result: Result, problem: Problem) -> "OptimizeResult":
 
 def _as_problem(fun: Any, bounds: Any, args: Any, extras: dict[str, Any]) -> Problem:
     known = [name for name in inspect.signature(Problem).parameters if name not in ("fun", "args")]
-    for name in extras.keys() - known:
+    unknown = [name for name in extras if name not in known]
+    if unknown:
         raise TypeError(
-            f"minimize has no argument {name!r}; the seed is rng, parameters of the algorithm go "
-            f"in options, and a problem takes {', '.join(known)}"
+            f"minimize has no argument {unknown[0]!r}; the seed is rng, parameters of the "
+            f"algorithm go in options, and a problem takes {', '.join(known)}"
         )
     args = args if isinstance(args, tuple) else (args,)
     if not isinstance(fun, Problem):

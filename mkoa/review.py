@@ -47,9 +47,9 @@ def _cost(subject: Subject, result: Result) -> str:
     longer = subject.run(get_problem("cec2017", 5, 10), 1, Budget(2 * ITERATIONS))
     each = (longer.evaluations - result.evaluations) / ITERATIONS
     size = subject.algorithm.population(subject.parameters, 10)
-    doubt = ". If its T counts evaluations, write `evaluations` in algorithm.call" * (
-        each < size / 4
-    )
+    doubt = ""
+    if each < size / 4:
+        doubt = ". If its T counts evaluations, write `evaluations` in algorithm.call"
     return f"{each:.1f}, with {size} members{doubt}"
 
 

@@ -46,10 +46,11 @@ class Called(Algorithm):
         if given.get("call") not in (None, self.call.text):
             raise ValueError(f"call must be like {self.call.text}, not {given['call']!r}")
         values = {**self._defaults, **given, "call": self.call.text}
-        for name in (name for name, value in values.items() if value is NEEDED):
+        missing = [name for name, value in values.items() if value is NEEDED]
+        if missing:
             raise ValueError(
-                f"{self.call.text} needs a value for {name}; set algorithm.{name}, or the whole "
-                f"call with algorithm.call, in the names {', '.join(ROLES)}"
+                f"{self.call.text} needs a value for {missing[0]}; set algorithm.{missing[0]}, or "
+                f"the whole call with algorithm.call, in the names {', '.join(ROLES)}"
             )
         if "population" in values:
             values["population"] = limits.count(

@@ -113,7 +113,9 @@ class PythonCall(Called, OfFunction):
                 raise
             inferred, defaults = Call(call), {}
         chosen = inferred if call is None else Call(call)
-        used = {*chosen.names, *["population"] * ("N" in chosen.names)}
+        used = set(chosen.names)
+        if "N" in used:
+            used.add("population")
         known = {*self._globals, *vars(builtins), "lambda", "np"} - defaults.keys()
         super().__init__(chosen, {k: v for k, v in defaults.items() if k in used}, known)
         try:

@@ -41,7 +41,9 @@ def as_bounds(bounds: Any) -> Floats:
     hint = f". {_PAIRS}" if len(box) == 2 and box.ndim == 2 else ""
     if box.ndim != 2 or box.shape[1] != 2:
         raise ValueError(form + hint)
-    for j in np.flatnonzero(~((np.abs(box) < 1e300).all(axis=1) & (box[:, 0] <= box[:, 1]))):
+    valid = (np.abs(box) < 1e300).all(axis=1) & (box[:, 0] <= box[:, 1])
+    if not valid.all():
+        j = valid.argmin()
         raise ValueError(f"bounds[{j}] must be finite with low ≤ high, not {box[j].tolist()}{hint}")
     _doubt_bounds(bounds, box)
     box.flags.writeable = False
@@ -58,7 +60,9 @@ def as_starts(x0: Any, bounds: Floats) -> Floats:
         raise ValueError(form) from None
     if starts.shape[1:] != (dim,):
         raise ValueError(f"{form}, not of shape {np.shape(x0)}")
-    for row, j in np.argwhere(~((bounds[:, 0] <= starts) & (starts <= bounds[:, 1]))):
+    inside = (bounds[:, 0] <= starts) & (starts <= bounds[:, 1])
+    if not inside.all():
+        row, j = np.argwhere(~inside)[0]
         raise ValueError(
             f"x0 must lie within the bounds, but has {starts[row, j]} where bounds[{j}] is "
             f"{bounds[j].tolist()}"
@@ -75,7 +79,9 @@ def as_integrality(integrality: Any, bounds: Floats) -> NDArray[np.bool_] | None
     if flags.shape not in ((), (1,), (len(bounds),)) or not np.isin(flags, (0, 1)).all():
         raise ValueError(f"integrality must be True or False for each of {len(bounds)} variables")
     whole = np.broadcast_to(flags.astype(bool), len(bounds))
-    for j in np.flatnonzero(whole & (np.ceil(bounds[:, 0]) > bounds[:, 1])):
+    empty = whole & (np.ceil(bounds[:, 0]) > bounds[:, 1])
+    if empty.any():
+        j = empty.argmax()
         raise ValueError(f"bounds[{j}] = {bounds[j].tolist()} hold no whole number; widen them")
     return whole if whole.any() else None
 

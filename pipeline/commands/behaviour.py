@@ -71,7 +71,9 @@ def _flat(cell: Cell) -> Problem | None:
     if own.script or not (suite := get_suite(own.suite)).takes_dim(own.function):
         return None
     with suppress(OSError, ValueError, LookupError):
-        return suite.build(own.function, 2, *[1] * suite.has_instances)
+        if suite.has_instances:
+            return suite.build(own.function, 2, 1)
+        return suite.build(own.function, 2)
     return None
 
 

@@ -242,16 +242,18 @@ def _complexity(standing: Standing) -> Iterator[Verdict]:
         ]
         for own in timings
     ]
-    header = ["algorithm", "D", "function", "evaluations", *["T0"] * bool(rule.passes), "T1", "T2"]
-    caption = (
-        f"Seconds on one core of {standing.results.machine}. "
-        + f"T0 is the contest's loop of {rule.passes:,} passes. " * bool(rule.passes)
-        + "T1 is the evaluations alone, and T2 a whole run of as many"
-        + f", as the mean of {rule.runs}" * (rule.runs > 1)
-        + ". The language is Python, compiled by Numba except in libraries' and users' algorithms."
-        + f" The rules ask for {rule.evaluations:,} evaluations."
-        * any(own.evaluations < rule.evaluations for own in timings)
-    )
+    times = ["T0", "T1", "T2"] if rule.passes else ["T1", "T2"]
+    header = ["algorithm", "D", "function", "evaluations", *times]
+    caption = f"Seconds on one core of {standing.results.machine}. "
+    if rule.passes:
+        caption += f"T0 is the contest's loop of {rule.passes:,} passes. "
+    caption += "T1 is the evaluations alone, and T2 a whole run of as many"
+    if rule.runs > 1:
+        caption += f", as the mean of {rule.runs}"
+    caption += ". The language is Python, compiled by Numba except in libraries' and users' "
+    caption += "algorithms."
+    if any(timing.evaluations < rule.evaluations for timing in timings):
+        caption += f" The rules ask for {rule.evaluations:,} evaluations."
     if rows:
         title = f"{contest.title} algorithm complexity"
         yield Verdict(Table("complexity", title, caption, [*header, f"(T2 − T1)/{unit}"], rows), "")

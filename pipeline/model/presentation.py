@@ -54,7 +54,8 @@ def _spelled(name: str) -> str:
 
 def label_of(name: str, labels: Mapping[str, str]) -> str:
     if name in labels:
-        return labels[name].removesuffix(PUBLISHED) + PUBLISHED * name.endswith(PUBLISHED)
+        label = labels[name].removesuffix(PUBLISHED)
+        return label + PUBLISHED if name.endswith(PUBLISHED) else label
     first = stem(name)
     return labels.get(first, _spelled(first)) + name[len(first) :]
 
@@ -68,8 +69,11 @@ def named_by(word: str, shown: Mapping[str, str]) -> list[str]:
 def shown_names(names: Iterable[str], wish: Presentation) -> dict[str, str]:
     """The label of each algorithm, in the order in which to show them."""
     shown = {name: label_of(name, wish.labels) for name in names}
-    for name in wish.labels.keys() - shown.keys() - set(map(stem, shown)):
-        raise ValueError(f"labels: {name} is not in this study; choose from {', '.join(shown)}")
+    known = {*shown, *map(stem, shown)}
+    unknown = [name for name in wish.labels if name not in known]
+    if unknown:
+        choices = ", ".join(shown)
+        raise ValueError(f"labels: {unknown[0]} is not in this study; choose from {choices}")
     for name, label in shown.items():
         respelled = label != name and not {name, stem(name)} & wish.labels.keys()
         if respelled and [*shown.values()].count(label) > 1:  # Such as gwo beside GWO.m.

@@ -247,7 +247,8 @@ def settle(
 
 
 def _listed(titles: list[str]) -> str:
-    return ", ".join(map(repr, filter(None, titles[:12]))) + ", …" * (len(titles) > 12)
+    shown = ", ".join(repr(title) for title in titles[:12] if title)
+    return f"{shown}, …" if len(titles) > 12 else shown
 
 
 def _check_complete(

@@ -192,12 +192,13 @@ class Reader:
                     strays.append(str(file))
             except NothingThere as fault:
                 self._faults.append(fault)
-        for path in descriptions:
+        if descriptions:
+            missing = next(iter(descriptions))
             raise UserError(
-                f"compare_with: {path} of an IOHprofiler log is missing; give the log's folder"
+                f"compare_with: {missing} of an IOHprofiler log is missing; give the log's folder"
             )
         if strays:
-            more = f" and {len(strays) - _LISTED} more" * (len(strays) > _LISTED)
+            more = f" and {len(strays) - _LISTED} more" if len(strays) > _LISTED else ""
             self._hints.notes.append(
                 f"Of no known kind, and left out: {', '.join(strays[:_LISTED])}{more}."
             )
@@ -206,9 +207,9 @@ class Reader:
         """Sheets without results are only named, unless there is nothing else."""
         if not found_any:
             kinds = f"compare_with: {entry} holds no file ending in {', '.join(SUFFIXES)} or .zip"
-            several = "\nIf only one counts, name it in imports.sheet." * (
-                len(self._faults) > len(self._files)
-            )
+            several = ""
+            if len(self._faults) > len(self._files):
+                several = "\nIf only one counts, name it in imports.sheet."
             raise UserError("\n".join(map(str, self._faults[:_LISTED])) + several or kinds)
         self._hints.notes += [
             f"Left out: {str(fault).partition('; ')[0]}." for fault in self._faults

@@ -70,8 +70,9 @@ def check_all_used(all_hints: Sequence[Hints]) -> None:
     for hints in all_hints:
         named = {key: getattr(hints, key) for key in ("sheet", "ignore", "only")}
         for key, words in (named | {"columns": hints.columns.values()}).items():
-            for word in (word for word in words if (key, str(word)) not in used):
-                raise UserError(f"imports.{key} names {word}, which no file has; correct it")
+            unused = [word for word in words if (key, str(word)) not in used]
+            if unused:
+                raise UserError(f"imports.{key} names {unused[0]}, which no file has; correct it")
 
 
 def _mapping(key: str, value: Any, example: str) -> dict[str, Any]:
@@ -87,8 +88,10 @@ def _mapping(key: str, value: Any, example: str) -> dict[str, Any]:
 
 def read_hints(node: Mapping[str, Any]) -> Hints:
     keys = [own.name for own in fields(Hints) if own.name not in ("notes", "used")]
-    for key in node.keys() - set(keys):
-        raise UserError(f"compare_with: unknown key {key!r}; choose from file, {', '.join(keys)}")
+    unknown = [key for key in node if key not in keys]
+    if unknown:
+        choices = ", ".join(keys)
+        raise UserError(f"compare_with: unknown key {unknown[0]!r}; choose from file, {choices}")
     given: dict[str, Any] = {key: node.get(key) for key in keys}
     for key, choices in _CHOICES.items():
         if given[key] not in (None, *choices):
@@ -101,9 +104,10 @@ def read_hints(node: Mapping[str, Any]) -> Hints:
     given["suite"] = None if given["suite"] is None else str(given["suite"])
     given["only"] = _mapping("only", given["only"], "{Indicator:Fitness}")
     given["columns"] = _mapping("columns", given["columns"], "{algorithm:Model,error:Err}")
-    for role in given["columns"].keys() - set(DECLARABLE):
+    meaningless = [role for role in given["columns"] if role not in DECLARABLE]
+    if meaningless:
         raise UserError(
-            f"imports.columns: {role} means nothing; choose from {', '.join(DECLARABLE)}"
+            f"imports.columns: {meaningless[0]} means nothing; choose from {', '.join(DECLARABLE)}"
         )
     return Hints(**given)
 

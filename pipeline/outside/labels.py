@@ -113,9 +113,8 @@ def _parsed(text: str) -> Label:
         return Label(facts, "" if facts else text.strip())
     rest = text[words[0].start() :] if not known else text[words[0].start() : words[-1].end()]
     rest = " ".join(rest.split()).strip(" _-.#:,")
-    return Label(
-        facts, rest.removesuffix("( )").strip() + ")" * (rest.count("(") > rest.count(")"))
-    )
+    closing = ")" if rest.count("(") > rest.count(")") else ""
+    return Label(facts, rest.removesuffix("( )").strip() + closing)
 
 
 @lru_cache(maxsize=10_000)

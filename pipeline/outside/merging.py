@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 import pandas as pd
@@ -77,7 +77,8 @@ def _joined(
     """More runs of the very same algorithm are pooled; a mere namesake gets its own column."""
     name, source = own.algorithm.iloc[0], own.source.iloc[0]
     stem, ending = (name.removesuffix(PUBLISHED), PUBLISHED) if own.published.any() else (name, "")
-    others = (f"{stem} ({source}{f', {n}' * (n > 1)}){ending}" for n in count(1))
+    sources = chain([source], (f"{source}, {number}" for number in count(2)))
+    others = (f"{stem} ({numbered}){ending}" for numbered in sources)
     label, reasons = name, list[str]()
     while found := [why for earlier in known[label] if (why := _difference(own, earlier))]:
         label, reasons = next(others), [*reasons, *found]

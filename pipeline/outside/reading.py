@@ -144,7 +144,9 @@ def _account(rows: pd.DataFrame) -> Iterator[str]:
         name = files[0] if len(files) == 1 else f"{len(files)} files in {commonpath(files)}"
         counts = own.published if summary else own.groupby(_CELL_WITHOUT_BUDGET).size()
         runs = " to ".join(map(str, sorted({counts.min(), counts.max()})))
-        each = f"{'a summary of ' * summary}{runs} run{'s' * (runs != '1')} each"
+        each = "1 run each" if runs == "1" else f"{runs} runs each"
+        if summary:
+            each = f"a summary of {each}"
         dims = f" at D = {_listed(own.dim[own.dim > 0])}" if own.dim.any() else ""
         kinds = _listed(own.kind.map({"error": "errors", "best": "raw values"}).fillna("ours"))
         failed = f", {failures:,} failed" if (failures := (own.status != "ok").sum()) else ""

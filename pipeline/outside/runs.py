@@ -96,16 +96,14 @@ def _final_points(rows: pd.DataFrame, name: str, hints: Hints) -> pd.DataFrame:
             "column that does"
         )
     if len(finals := groups.tail(1).copy()) < len(rows):
-        sheet, remark = (
-            rows.place.iloc[0].rpartition(",")[0],
-            ", though some rise" * bool(rising.any()),
-        )
+        sheet = rows.place.iloc[0].rpartition(",")[0]
+        remark = ", though some rise" if rising.any() else ""
         hints.notes.append(f"{sheet}: a run's result is the last point of its curve{remark}.")
     if name.startswith("evaluation"):
         finals["evaluations"] = finals.step
         curves = (sampled_curve(own.step.to_numpy(), own.number.to_numpy()) for _, own in groups)
         finals["curve"] = None if rising.any() else pd.Series(list(curves), finals.index, object)
-    dropped = ["cell", "step", *["run"] * (not numbered)]
+    dropped = ["cell", "step"] if numbered else ["cell", "step", "run"]
     return finals.sort_index().drop(columns=dropped).assign(logged=True)
 
 

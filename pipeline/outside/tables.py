@@ -80,8 +80,10 @@ def _body(sheet: Sheet, header: Header, hints: Hints) -> tuple[pd.DataFrame, pd.
 
 def note_lines(sheet: Sheet, rows: list[int], what: str, hints: Hints) -> None:
     if rows:
-        numbers = ", ".join(str(sheet.numbers[row]) for row in rows[:8]) + ", …" * (len(rows) > 8)
-        plural = "s" * (len(rows) > 1)
+        numbers = ", ".join(str(sheet.numbers[row]) for row in rows[:8])
+        if len(rows) > 8:
+            numbers += ", …"
+        plural = "s" if len(rows) > 1 else ""
         hints.notes.append(f"{sheet.place}{plural} {numbers}: {what}, so left out.")
 
 
@@ -272,7 +274,10 @@ def _without_gaps(sheet: Sheet, rows: pd.DataFrame, is_long: bool, hints: Hints)
 def _add_titles(facts: pd.DataFrame, blocks: pd.Series, titled: dict[str, Facts]) -> None:
     """A title may say what no column does."""
     several = blocks.nunique() > 1
-    for key in ("suite", "dim", "function", *["statistic"] * several):
+    keys = ["suite", "dim", "function"]
+    if several:
+        keys.append("statistic")
+    for key in keys:
         said = blocks[facts.index].map({text: own.get(key) for text, own in titled.items()})
         if key == "statistic":
             facts[key] = facts[key].mask(facts[key] == "", said.fillna(""))
@@ -325,7 +330,9 @@ def read_table(sheet: Sheet, outer: Facts, hints: Hints) -> Table:
     if rows.empty:
         raise NothingThere(f"{sheet.name}: no runs found, and no statistic that is of use")
     if left := [*columns.unused, *columns.unknown.values()]:
-        shown = ", ".join(left[:8]) + f" and {len(left) - 8} more" * (len(left) > 8)
+        shown = ", ".join(left[:8])
+        if len(left) > 8:
+            shown += f" and {len(left) - 8} more"
         hints.notes.append(f"{sheet.name}: these columns are left out: {shown}.")
     rows = rows.assign(number=_numbers(sheet, rows.cell, hints), place=sheet.place)
     rows["line"] = np.array(sheet.numbers)[rows.index]

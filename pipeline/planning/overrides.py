@@ -59,7 +59,8 @@ def _parse(text: str, loader: ConfigLoader | None) -> Override:
     attempts = [value]
     # A wrong call, such as range(1,x), is no text. A list's item, such as "a (1).csv", is.
     if not re.match(r"(choice|range|glob|interval|sort|shuffle|tag|int|float|str|bool)\(", value):
-        attempts += [_PAIR.sub(_quoted_pair, value)] * ("{" in value)
+        if "{" in value:
+            attempts.append(_PAIR.sub(_quoted_pair, value))
         attempts.append(_ITEM.sub(_quoted_item, value))
     for attempt in attempts:
         try:

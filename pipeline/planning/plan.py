@@ -191,13 +191,14 @@ def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()
                     known.runs = max(known.runs, cell.runs)
                     _check_size(size)
     known_parameters = {"name", "method"}.union(*offered.values())
-    for key in jobs[0].algorithm_overrides.keys() - known_parameters:
+    unknown = [key for key in jobs[0].algorithm_overrides if key not in known_parameters]
+    if "call" in unknown:
+        raise UserError("algorithm.call must begin with the name of a function of this study")
+    if unknown:
         choices = "; ".join(
-            f"{name} has {', '.join(own) or 'none'}" for name, own in offered.items()
+            f"{name} has {', '.join(keys) or 'none'}" for name, keys in offered.items()
         )
-        if key == "call":
-            raise UserError("algorithm.call must begin with the name of a function of this study")
-        raise UserError(f"no algorithm of this study has a parameter {key!r}. {choices}")
+        raise UserError(f"no algorithm of this study has a parameter {unknown[0]!r}. {choices}")
     problems = [problem for listed in suites.values() for problem in listed]
     settings = read_settings(jobs, "_".join(dict.fromkeys(problem.suite for problem in problems)))
     wish = settings.analysis.presentation
@@ -227,7 +228,8 @@ def _check(plan: Plan) -> None:
     if not plan.cells and not plan.settings.compare_with:
         raise UserError("algorithm=none runs nothing; name files, as in 'compare_with=[a.csv]'")
     own = {problem.suite for problem in plan.problems if problem.script}
-    for name in own & {problem.suite for problem in plan.problems if not problem.script}:
+    if both := own & {problem.suite for problem in plan.problems if not problem.script}:
+        name = min(both)
         raise UserError(f"a file of yours and a built-in suite are both named {name}; rename it")
     if len({cell.cell_key for cell in plan.cells}) < len(plan.cells):
         raise UserError("two different algorithms or problems have the same name; rename one")

@@ -162,5 +162,7 @@ def build_report(folder: Path, results: Results) -> str:
         page = _write_all_but_page(folder, results, results.labelled(), press)
     files.write_page(folder, **page)
     lines = [line for section in page["sections"] for line in _for_terminal(section)]
-    closing = [*page["lead"], *page["notes"], *[f"Warning: {fonts.warning}"] * bool(fonts.warning)]
+    closing = [*page["lead"], *page["notes"]]
+    if fonts.warning:
+        closing.append(f"Warning: {fonts.warning}")
     return "\n".join([*lines, "", *closing] if closing else lines)

@@ -81,8 +81,9 @@ def read_choice(arguments: list[str]) -> dict[str, list[str]]:
         if name not in Group._fields or name in choice or not values:
             raise UserError(f"choose runs by {'=, '.join(Group._fields)}=, once each; not {name!r}")
         choice[name] = values.split(",")
-    for state in set(choice.get("state", ())) - set(STATES):
-        raise UserError(f"unknown state {state!r}; choose from {', '.join(STATES)}")
+    unknown = [state for state in choice.get("state", ()) if state not in STATES]
+    if unknown:
+        raise UserError(f"unknown state {unknown[0]!r}; choose from {', '.join(STATES)}")
     return choice
 
 

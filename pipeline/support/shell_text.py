@@ -63,3 +63,8 @@ def command(arguments: Sequence[str]) -> str:
     """An address whose password was hidden would not work, so MLFLOW_TRACKING_URI stands for it."""
     usable = (text for text in arguments if not ("tracking_uri=" in text and "***" in text))
     return " ".join(map(for_shell, ["python", "-m", "pipeline", *usable]))
+
+
+def numbered(name: str, number: int, separator: str = "_") -> str:
+    """The first of several keeps the plain name."""
+    return name if number == 1 else f"{name}{separator}{number}"

@@ -11,7 +11,9 @@ ALL_RUNS = "runs"  # The key of a view.
 def runs_page(experiment: str, view: str, charts: bool = False) -> str:
     """A new browser would land on an empty GenAI page without the workflow's type."""
     query = f"workflowType=machine_learning&viewStateShareKey={view}"
-    return f"#/experiments/{experiment}/runs?{'compareRunsMode=CHART&' * charts}{query}"
+    if charts:
+        query = f"compareRunsMode=CHART&{query}"
+    return f"#/experiments/{experiment}/runs?{query}"
 
 
 class Start(NamedTuple):

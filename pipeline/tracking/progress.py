@@ -30,13 +30,14 @@ def follow(tracker: Tracker) -> None:
 def show_tracking(tracker: Tracker, uri: str, view: str) -> None:
     if not uri.startswith(("http", "databricks")) and not tracker.other_schema:
         option = f" --backend-store-uri {for_shell(redact(uri))}"
-        print(f"MLflow  mlflow ui{option * (uri != DEFAULT_TRACKING)}")
+        print("MLflow  mlflow ui" + ("" if uri == DEFAULT_TRACKING else option))
     if tracker.link(view):
         print(f"Link    {tracker.link(view)}", f"Runs    {tracker.link(ALL_RUNS)}", sep="\n")
     if (left := tracker.offered - tracker.logged) > 0:
+        origin = " (from MLFLOW_TRACKING_URI)" if is_inherited(uri) else ""
         print(
             f"Warning: {left:,} of {tracker.offered:,} runs (the summary included) are unlogged, or"
-            f" not confirmed, at {redact(uri)}{' (from MLFLOW_TRACKING_URI)' * is_inherited(uri)}:"
+            f" not confirmed, at {redact(uri)}{origin}:"
             f" {tracker.trouble or 'the logging process ended'}\nAll results are stored."
             " Repeat the command when MLflow works, and it logs what is missing.",
             file=sys.stderr,

@@ -45,7 +45,8 @@ def charts(folder: Path) -> Iterator[Chart]:
     for place, rows in curves.groupby(TASK_COLUMNS, sort=False):
         suite, function, dim, budget = place
         title = _safe(" ".join([function, *compress([f"D{dim}", suite, budget], varies)]))
-        title += f" {view_key(*place)}" * (title.lower() in taken)
+        if title.lower() in taken:
+            title += f" {view_key(*place)}"
         taken.add(title.lower())
         values, kind = rows["median"], "median value"
         if rows.quantity.iloc[0] == "error":
@@ -60,12 +61,13 @@ def charts(folder: Path) -> Iterator[Chart]:
 def ranks(folder: Path) -> dict[str, dict[str, float]]:
     """By metric and algorithm, from `metrics.json`."""
     comparisons = json.loads((folder / "metrics.json").read_text("utf-8"))
-    return {
-        "mean rank" + f" {_safe(title)}" * (len(comparisons) > 1): {
-            name: own["mean_rank"] for name, own in rows.items() if own["mean_rank"] is not None
+    metrics = {}
+    for title, rows in comparisons.items():
+        key = f"mean rank {_safe(title)}" if len(comparisons) > 1 else "mean rank"
+        metrics[key] = {
+            name: row["mean_rank"] for name, row in rows.items() if row["mean_rank"] is not None
         }
-        for title, rows in comparisons.items()
-    }
+    return metrics
 
 
 def _tag(key: str, **state: Any) -> dict[str, str]:
@@ -111,5 +113,6 @@ def of_medians(report: str, own: list[Chart], ranked: list[str], runs: str) -> d
         shown = [f"metrics.`{chart.metric}`"]
         tags |= _tag(f"{report}-{key}", selectedColumns=shown, chartsSearchFilter=only, **common)
         link = f" · [{chart.title}]({runs_page(runs, key)})"
-        note += link * (len(note + link) < _MOST_LETTERS)
+        if len(note + link) < _MOST_LETTERS:
+            note += link
     return tags | {_NOTE: note}

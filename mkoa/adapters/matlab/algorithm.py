@@ -90,10 +90,11 @@ class Matlab(FileAlgorithm):
         count = sum(name != "varargout" for name in self.file.outputs) if self.wants_outputs else 0
         arguments = self.shown_call(names).partition("(")[2]
         # By a handle, since a parameter may have the function's name.
+        outputs = "[mkoa_outputs{:}] = " if count else ""
         return (
             f"mkoa_function = @{self.call.function}; {setting}fobj = @mkoa_objective; "
-            f"mkoa_outputs = cell(1, {count}); {'[mkoa_outputs{:}] = ' * bool(count)}"
-            f"mkoa_function({arguments}; mkoa_answer(mkoa_scalars(mkoa_outputs))"
+            f"mkoa_outputs = cell(1, {count}); "
+            f"{outputs}mkoa_function({arguments}; mkoa_answer(mkoa_scalars(mkoa_outputs))"
         )
 
     def invoke(

@@ -163,7 +163,8 @@ class Interpreter:
             self._process.wait(1)
         code, said = self._process.returncode, (self.folder / "errors").read_bytes()[-400:]
         how = f"{self.program.version} ended with code {code}."
-        how += " Does the file call exit, quit or fclose('all')?" * (code in (0, None))
+        if code in (0, None):
+            how += " Does the file call exit, quit or fclose('all')?"
         error = MatlabError(f"{how} {said.decode(errors='replace').strip()}")
         error.returncode = code  # So a study can tell that it was killed.
         return error

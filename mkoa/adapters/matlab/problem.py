@@ -53,9 +53,10 @@ class _Definition:
             raise ValueError(f"{file.path} must return {_FORM}")
         given = own.text(own.ask("mkoa_answer(mkoa_fields(mkoa_problem))"))
         self.names = {_field(name): name for name in given.split()}
-        for name in self.names.keys() - set(_FIELDS.split()):
+        unknown = [name for name in self.names if name not in _FIELDS.split()]
+        if unknown:
             raise ValueError(
-                f"{file.path} gives {name}; a problem has {', '.join(_FIELDS.split())}"
+                f"{file.path} gives {unknown[0]}; a problem has {', '.join(_FIELDS.split())}"
             )
         if not self.names.keys() >= {"objective", "lb", "ub"}:
             raise ValueError(f"{file.path} must return {_FORM}")

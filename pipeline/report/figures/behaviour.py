@@ -86,5 +86,6 @@ def histories(title: str, name: str, land: Landscape, runs: Mapping[str, History
         f"Search history on {title}: up to {_MOST_POINTS:,} evenly spaced points of a run, over "
         "the function's contours. The star is its best point."
     )
-    caption += " The shaded area is infeasible." * bool(land.infeasible.any())
+    if land.infeasible.any():
+        caption += " The shaded area is infeasible."
     return Picture(figure, f"history_{name}", caption)

@@ -12,7 +12,7 @@ from pipeline.report.figures.fonts import height_of, wrapped
 from pipeline.report.figures.grid import Layout, Panel, Stroke
 from pipeline.report.figures.series import Box, Courses, Line
 from pipeline.report.figures.style import WIDTH, Picture, Styles
-from pipeline.support.shell_text import distinct_file_names
+from pipeline.support.shell_text import distinct_file_names, numbered
 
 _PAGE = 9.0  # Inches of height for the panels of one figure.
 _AROUND = 0.34  # Inches of a row that its title and ticks take.
@@ -77,7 +77,9 @@ class Panels:
 
     def __init__(self, found: Findings, courses: Courses, looks: Styles) -> None:
         self._found, self._looks = found, looks
-        axes = ["evaluations", *["iterations"] * found.comparison.budget.endswith("iterations")]
+        axes = ["evaluations"]
+        if found.comparison.budget.endswith("iterations"):
+            axes.append("iterations")
         self.lines = {axis: series.lines(courses, axis) for axis in axes}
         self.boxes = series.boxes(found)
 
@@ -127,7 +129,7 @@ class Panels:
             size = layout.columns * max(1, int(_PAGE / (layout.height + _AROUND)))
             for page, start in enumerate(range(0, len(panels), size), 1):
                 figure = grid.draw(panels[start : start + size], layout, self._looks)
-                yield Picture(figure, name + suffix + f"_{page}" * (page > 1), caption, formats)
+                yield Picture(figure, numbered(name + suffix, page), caption, formats)
 
     def overview(self) -> Iterator[Picture]:
         count = len(functions := self._found.comparison.functions)

@@ -14,6 +14,7 @@ from pipeline.report.figures import scales
 from pipeline.report.figures.overview import with_legend
 from pipeline.report.figures.style import MARKERS, Picture, Styles
 from pipeline.report.tables.table import Entry, Number, Table, count
+from pipeline.support.shell_text import numbered
 
 _MEASURES = {"mean rank": ".2f", "geometric mean error": ".2e", "mean seconds": ".3g"}
 
@@ -74,7 +75,7 @@ def _picture(measures: pd.DataFrame, names: list[str], looks: Styles, name: str)
 
 def of_study(findings: list[Findings], looks: Styles) -> Iterator[tuple[Table, Picture]]:
     for number, parts in enumerate(_series(findings), 1):
-        measures, name = _measures(parts), "scalability" + f"_{number}" * (number > 1)
+        measures, name = _measures(parts), numbered("scalability", number)
         names = [own for own in looks if own in measures.index.unique(0)]
         rows: list[list[Entry]] = [
             [

@@ -16,6 +16,7 @@ from pipeline.report.figures.overview import with_legend
 from pipeline.report.figures.style import WIDTH, Picture
 from pipeline.report.tables.standard import titled, used
 from pipeline.report.tables.table import Entry, Number, Table
+from pipeline.support.shell_text import numbered
 
 _RANK = "mean rank among the variants"
 
@@ -90,4 +91,4 @@ def pictures(found: Findings) -> Iterator[Picture]:
     drawn = [_heat_map(own) for own in found.sensitivities if own.values.shape[1] == 2]
     drawn += [_lines(sweeps) for keys, sweeps in alike.items() if len(keys) != 2]
     for number, (figure, caption) in enumerate(drawn, 1):
-        yield Picture(figure, "sensitivity" + f"_{number}" * (number > 1), caption)
+        yield Picture(figure, numbered("sensitivity", number), caption)

@@ -33,7 +33,8 @@ def _scenario(results: Results, setup: Setup, runs: Any, maximize: bool) -> tupl
         rows = _rows(curve, maximize)
         (when, best), end = rows[-1], max(curve.evaluations, 1)
         lines += ["evaluations raw_y", *(f"{step} {value!r}" for step, value in rows)]
-        lines += [f"{end} {best!r}"] * (end > when)
+        if end > when:
+            lines.append(f"{end} {best!r}")
         found = {"evals": when, "y": best, "x": json.loads(run.x or "[]")}
         described.append({"instance": run.run if has_instances else 1, "evals": end, "best": found})
     return described, "".join(f"{line}\n" for line in lines)

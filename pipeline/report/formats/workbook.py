@@ -18,6 +18,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from pipeline.report.tables.table import Entry, Number, Table, is_bold, word_of
+from pipeline.support.shell_text import numbered
 
 _ROWS = 1_048_575  # Of a sheet, below its header.
 _CHUNK = 20_000
@@ -89,7 +90,7 @@ def write_workbook(
         _add_sheet(book, name, table)
     for name, frame in (frames or {}).items():
         for part, start in enumerate(range(0, len(frame), _ROWS), 1):
-            _add_sheet(book, name + f" {part}" * (part > 1), Table("", "", "", list(frame), []))
+            _add_sheet(book, numbered(name, part, " "), Table("", "", "", list(frame), []))
             bodies[f"xl/worksheets/sheet{len(book.worksheets)}.xml"] = frame[start : start + _ROWS]
     book.save(draft := io.BytesIO())
     with (

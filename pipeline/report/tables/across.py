@@ -59,11 +59,10 @@ def run_times(found: Findings, code: Mapping[str, str], machine: str) -> Table |
         for name, own in across.run_times(found.comparison.runs).iterrows()
     ]
     header = "algorithm,code,mean seconds,least,most,microseconds per evaluation,evaluations"
-    caption = (
-        "The time of one run on one core, with the objective and without compiling. "
-        + f"The study was run on {machine}; stored runs keep their first time. " * bool(code)
-        + "Times say something about algorithms only where their code is of the same kind."
-    )
+    caption = "The time of one run on one core, with the objective and without compiling. "
+    if code:
+        caption += f"The study was run on {machine}; stored runs keep their first time. "
+    caption += "Times say something about algorithms only where their code is of the same kind."
     body = header.split(","), rows
     return titled(found, "runtime", "Run time", caption, *body, keys=2) if rows else None
 

@@ -36,7 +36,7 @@ def verdict_of(found: Findings, verdict: str) -> str:
 
 
 def titled(found: Findings, name: str, title: str, caption: str, *rest: Any, **more: Any) -> Table:
-    stated = _PUBLISHED.get(name, "") * bool(found.cells.published.any())
+    stated = _PUBLISHED.get(name, "") if found.cells.published.any() else ""
     caption = " ".join(filter(None, [caption, stated, found.comparison.facts.note]))
     return Table(name, f"{title}: {found.comparison.title}", caption, *rest, **more)
 
@@ -101,7 +101,8 @@ def summary(found: Findings) -> Table:
     first = "best" if found.comparison.runs.maximize.any() else "min"
     of_errors = found.comparison.facts.has_instances  # Each run has its own optimum.
     names = {first: "best", "mean": "mean", "std": "std"}
-    columns = {label: name + "_error" * of_errors for label, name in names.items()}
+    suffix = "_error" if of_errors else ""
+    columns = {label: name + suffix for label, name in names.items()}
     body = _statistics(found, columns, _digits(found))
     quantity = "Errors" if of_errors else "Objective values"
     caption = f"{quantity} of the feasible runs. {_bold_is_best(found)}"

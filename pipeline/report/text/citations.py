@@ -55,7 +55,8 @@ def as_latex(paragraphs: Iterable[str], uncited: Sequence[str]) -> str:
         first, *rest = _MARK.split(paragraph)
         pairs = zip(rest[::2], rest[1::2], strict=True)
         cited = (
-            f"~\\cite{{{keys}}}{' ' * text.startswith(' ')}{escape(text)}" for keys, text in pairs
+            f"~\\cite{{{keys}}}{' ' if text.startswith(' ') else ''}{escape(text)}"
+            for keys, text in pairs
         )
         lines += ["", escape(first) + "".join(cited)]
     return "\n".join([*lines, ""])

@@ -31,7 +31,9 @@ def _design(found: Findings, results: Results) -> Iterator[str]:
         name + (own_citation(name, results) or citations.of_method(results.methods.get(name, "")))
         for name in own.algorithms
     )
-    suite = own.facts.title + citations.of_suite(own.suite) * (own.suite in results.suites)
+    suite = own.facts.title
+    if own.suite in results.suites:
+        suite += citations.of_suite(own.suite)
     yield (
         f"We compared {listed(names)} on {plural(len(own.functions), 'function')} of "
         f"{suite}{dim}, with {times} per algorithm and function and {budget}."
