@@ -80,6 +80,12 @@ def test_the_analysis_knows_only_data_frames():
     assert not [module for module in importers("mkoa") if is_within(module, ["analysis"])]
 
 
+def test_the_report_computes_no_statistic():
+    users = importers("scipy")
+    assert not [module for module in users if is_within(module, ["report"])]
+    assert "pipeline.analysis.pairwise" in users
+
+
 def test_the_library_knows_nothing_of_the_pipeline():
     for package in ("pipeline", "hydra", "omegaconf", "ray", "mlflow", "pandas"):
         assert not [module for module in importers(package) if module.startswith("mkoa")]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from pipeline.analysis import Floats
 from pipeline.analysis.anytime import POINTS
@@ -21,3 +22,9 @@ def course(diversities: Floats, group: int) -> pd.DataFrame:
     rows.insert(0, "evaluations", group * (rows.index + 1))
     bins = rows.groupby(rows.index * min(POINTS, len(rows)) // max(1, len(rows)))
     return bins.agg({"evaluations": "max", "diversity": "mean", "exploration": "mean"})
+
+
+def heights(values: Floats) -> Floats:
+    """A landscape by rank, since its values span many decades."""
+    ranks: Floats = stats.rankdata(np.nan_to_num(values, nan=np.inf))
+    return ranks.reshape(values.shape)

@@ -15,6 +15,10 @@ class Sensitivity(NamedTuple):
     ranks: pd.DataFrame  # For the same rows: mean, low, high.
     p: float  # Friedman's.
 
+    def ranks_by(self, *parameters: str) -> pd.DataFrame:
+        """A row for each value of these, averaged over the other parameters."""
+        return self.ranks.groupby([self.values[name] for name in parameters]).mean()
+
 
 def of_sweeps(cells: pd.DataFrame, sweeps: Sequence[Sweep], alpha: float) -> Iterator[Sensitivity]:
     """Variants are ranked among themselves, so no other algorithm has a say."""

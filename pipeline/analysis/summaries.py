@@ -1,6 +1,7 @@
 """What each algorithm achieved on each function, and what it spent."""
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
@@ -135,3 +136,14 @@ def evaluations_used(runs: pd.DataFrame) -> pd.DataFrame:
 
 def is_unfair(evaluations: pd.DataFrame) -> bool:
     return bool(evaluations.allowed.max() > UNFAIR * evaluations.allowed.min())
+
+
+def horizon(evaluations: pd.DataFrame, budgets: Iterable[tuple[str, int | None]]) -> int:
+    """The evaluations that every algorithm had; under an iteration budget, the fewest used.
+
+    `budgets` has each cell's algorithm, and its budget if that counts evaluations.
+    """
+    spent = evaluations.allowed.fillna(evaluations.used).fillna(math.inf)
+    had = [budget or spent.get(algorithm, math.inf) for algorithm, budget in budgets]
+    least = min(had, default=math.inf)
+    return max(2, int(least)) if least < math.inf else 2

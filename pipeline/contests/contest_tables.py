@@ -8,7 +8,6 @@ from functools import partial
 
 import pandas as pd
 
-from pipeline.analysis import centre_bias
 from pipeline.analysis.findings import Findings
 from pipeline.contests import contest_files, scores
 from pipeline.contests.rules import SOLVED, Contest
@@ -80,7 +79,7 @@ class Standing:
 
 
 def _weighted_score(standing: Standing) -> Iterator[Verdict]:
-    score = centre_bias.cec2017_score({p.comparison.dim or 0: p.cells for p in standing.parts})
+    score = scores.cec2017_score({p.comparison.dim or 0: p.cells for p in standing.parts})
     rows: dict[str, list[Entry]] = {
         name: [Number(own.score, ".2f"), Number(own.se), Number(own.sr, ".2f")]
         for name, own in score.iterrows()
@@ -149,8 +148,8 @@ def _run_score(
     if points.isna().any(axis=None):
         yield Verdict(None, f"The {title} score is over the functions that all algorithms have.")
         points = points.dropna()
-    total = points.sum().sort_values(ascending=False, kind="stable")
-    ranks = points.rank(axis="columns", ascending=False).sum()
+    totals = scores.totals(points)
+    total, ranks = totals.score, totals.ranks
     rows: dict[str, list[Entry]] = {
         name: [Number(value, ",.1f"), Number(ranks[name], ".1f")] for name, value in total.items()
     }

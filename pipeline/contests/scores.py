@@ -1,4 +1,4 @@
-"""The contests' scores on one function, which set every run against every other."""
+"""The contests' scores. Since 2022 they set every run on a function against every other."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -8,7 +8,10 @@ import pandas as pd
 from scipy import stats
 
 from pipeline.analysis import Floats
+from pipeline.analysis.centre_bias import by_function, mean_errors
 from pipeline.analysis.ties import ROUNDING, tied
+
+DIMENSION_WEIGHTS = {10: 0.1, 30: 0.2, 50: 0.3, 100: 0.4}  # Of CEC2017.
 
 
 class Entry(NamedTuple):
@@ -43,8 +46,10 @@ class _Pool:
 
     def rank_score(self, when: Any) -> pd.Series:
         """A point for each run of another algorithm that a run beats, and ½ for a tie."""
-        runs = self.total(np.ones(len(when)))
-        return self.total(len(when) + 1 - self.places(when)) - runs * (runs + 1) / 2
+        runs = self.total(np.ones(len(when)))  # n, of each algorithm
+        ranks = len(when) + 1 - self.places(when)  # The best run has the highest.
+        among_its_own = runs * (runs + 1) / 2  # The correction term, n(n + 1)/2
+        return self.total(ranks) - among_its_own
 
 
 def rank_score(entries: Mapping[str, Entry], optimum: float) -> pd.Series:
@@ -64,10 +69,15 @@ def accuracy_and_speed(entries: Mapping[str, Entry], optimum: float) -> pd.Serie
     """CEC2026: each pair of runs plays for a point on each. Speed is to the worse final error."""
     pool = _Pool(entries, optimum)
     count = len(pool.final)
-    accuracy = count - pool.places(np.full(count, np.inf))
-    rows = np.column_stack([pool.first_row(level) for level in pool.final])
-    rows = np.minimum(rows, rows.diagonal()[:, None])  # Run i's row in its pair with run j.
-    speed = (rows < rows.T).sum(axis=1) + ((rows == rows.T).sum(axis=1) - 1) / 2
+    never = np.full(count, np.inf)
+    accuracy = count - pool.places(never)  # The runs with a higher final error, and ½ for a tie.
+    # [i, j] is the checkpoint at which run i reaches the final error of run j.
+    reaches_other = np.column_stack([pool.first_row(level) for level in pool.final])
+    reaches_own = reaches_other.diagonal()[:, None]
+    reaches_worse = np.minimum(reaches_other, reaches_own)
+    wins = (reaches_worse < reaches_worse.T).sum(axis=1)
+    ties = (reaches_worse == reaches_worse.T).sum(axis=1) - 1  # Not that with itself.
+    speed = wins + ties / 2
     return pool.total(accuracy + speed)
 
 
@@ -82,3 +92,27 @@ def feasibility(values: Floats, violations: Floats) -> dict[str, float]:
         found |= {statistic: own[run] for statistic, run in picks.items()}
         row |= {f"{key} {name}": found[key] for key in ("best", "median", "mean", "worst", "std")}
     return row | {"feasible share": float(np.mean(violations == 0))}
+
+
+def cec2017_score(cells_by_dim: dict[int, pd.DataFrame]) -> pd.DataFrame:
+    """50 SE_min/SE + 50 SR_min/SR, best first, for the algorithms that have every result."""
+    errors = pd.concat({dim: mean_errors(cells) for dim, cells in cells_by_dim.items()})
+    complete = errors.dropna(axis="columns")
+    weights = errors.index.get_level_values(0).map(DIMENSION_WEIGHTS).to_numpy()
+    ranks = pd.concat(
+        {dim: by_function(cells, cells.rank_of_mean) for dim, cells in cells_by_dim.items()}
+    )
+    ranks = ranks[complete.columns].rank(axis="columns")  # With the ties that rounding makes.
+    summed_errors = weights @ complete  # SE
+    summed_ranks = weights @ ranks  # SR
+    by_errors = (50 * summed_errors.min() / summed_errors).where(summed_errors > 0, 50.0)
+    by_ranks = 50 * summed_ranks.min() / summed_ranks
+    score = pd.DataFrame({"se": summed_errors, "sr": summed_ranks, "score": by_errors + by_ranks})
+    return score.reindex(errors.columns).sort_values("score", ascending=False, kind="stable")
+
+
+def totals(points: pd.DataFrame) -> pd.DataFrame:
+    """From a row per function: each algorithm's `score` and sum of `ranks`, the best first."""
+    ranks = points.rank(axis="columns", ascending=False)
+    summed = pd.DataFrame({"score": points.sum(), "ranks": ranks.sum()})
+    return summed.sort_values("score", ascending=False, kind="stable")

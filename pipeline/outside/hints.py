@@ -90,8 +90,8 @@ def read_hints(node: Mapping[str, Any]) -> Hints:
     keys = [own.name for own in fields(Hints) if own.name not in ("notes", "used")]
     unknown = [key for key in node if key not in keys]
     if unknown:
-        choices = ", ".join(keys)
-        raise UserError(f"compare_with: unknown key {unknown[0]!r}; choose from file, {choices}")
+        known = ", ".join(keys)
+        raise UserError(f"compare_with: unknown key {unknown[0]!r}; choose from file, {known}")
     given: dict[str, Any] = {key: node.get(key) for key in keys}
     for key, choices in _CHOICES.items():
         if given[key] not in (None, *choices):

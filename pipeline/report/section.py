@@ -1,7 +1,5 @@
 """What the report shows of one comparison."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -40,14 +38,6 @@ class Section:
     curves: pd.DataFrame
     explorer: dict[str, Any]
     views: dict[str, str]  # For each function with curves, the key of its view in MLflow.
-
-
-def _horizon(found: Findings, setups: Sequence[Setup]) -> int:
-    """The evaluations that every algorithm had; under an iteration budget, the fewest used."""
-    spent = found.evaluations.allowed.fillna(found.evaluations.used).fillna(math.inf)
-    had = (setup.budget.evaluations or spent.get(setup.algorithm, math.inf) for setup in setups)
-    least = min(had, default=math.inf)
-    return max(2, int(least)) if least < math.inf else 2
 
 
 def _curve_rows(courses: dict[Setup, anytime.Course]) -> pd.DataFrame:
@@ -101,7 +91,8 @@ def section_of(
     courses = {(setup.function, setup.algorithm): course for setup, course in by_setup.items()}
     functions = list(own.runs.function[on_shared_functions(own.runs)].unique())
     timed = [setup for setup, course in by_setup.items() if course.pairs or setup in setups]
-    horizon = _horizon(found, [setup for setup in timed if setup.function in functions])
+    budgets = [(s.algorithm, s.budget.evaluations) for s in timed if s.function in functions]
+    horizon = summaries.horizon(found.evaluations, budgets)
     ecdf, panels = anytime.ecdf(courses, functions, horizon), Panels(found, courses, looks)
     shares = [overview.ecdf(ecdf, looks)] if ecdf.functions else []
     pictures += press.add(folder / part, chain(shares, panels.overview()))

@@ -9,9 +9,8 @@ import pandas as pd
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from scipy import stats
 
-from pipeline.analysis import Floats
+from pipeline.analysis import Floats, behaviour
 from pipeline.report.figures import grid, scales
 from pipeline.report.figures.fonts import height_of, wrapped
 from pipeline.report.figures.panels import Shape, line_panel
@@ -64,8 +63,7 @@ def histories(title: str, name: str, land: Landscape, runs: Mapping[str, History
     size = columns * side + 1.1, rows * (side + height_of(*titles)) + 0.2
     figure = Figure(figsize=size, layout="constrained")
     panels = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
-    # By rank, since values span many decades.
-    heights = stats.rankdata(np.nan_to_num(land.values, nan=np.inf)).reshape(land.values.shape)
+    heights = behaviour.heights(land.values)
     colours = ScalarMappable(Normalize(0, 100), "viridis_r")
     for axes, heading, run in zip(panels, titles, runs.values(), strict=False):
         axes.contour(land.x, land.y, heights, 12, colors="#999999", linewidths=0.4)

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pipeline.analysis.boxes import Box, boxes
 from pipeline.analysis.findings import Findings
 from pipeline.model.presentation import Figures
 from pipeline.report.figures import grid, scales, series
 from pipeline.report.figures.fonts import height_of, wrapped
 from pipeline.report.figures.grid import Layout, Panel, Stroke
-from pipeline.report.figures.series import Box, Courses, Line
+from pipeline.report.figures.series import Courses, Line
 from pipeline.report.figures.style import WIDTH, Picture, Styles
 from pipeline.support.shell_text import distinct_file_names, numbered
 
@@ -81,7 +82,7 @@ class Panels:
         if found.comparison.budget.endswith("iterations"):
             axes.append("iterations")
         self.lines = {axis: series.lines(courses, axis) for axis in axes}
-        self.boxes = series.boxes(found)
+        self.boxes = boxes(found, scales.LARGEST)
 
     def _convergence(
         self, axis: str, functions: list[str], shape: Shape

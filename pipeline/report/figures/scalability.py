@@ -1,15 +1,14 @@
 """Rank, error and time against the dimension, for a suite that was run in several."""
 
 import math
-import re
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from pipeline.analysis import across, centre_bias
+from pipeline.analysis import centre_bias
 from pipeline.analysis.findings import Findings
+from pipeline.analysis.scalability import measures_by_dimension, series_of_dimensions
 from pipeline.report.figures import scales
 from pipeline.report.figures.overview import with_legend
 from pipeline.report.figures.style import MARKERS, Picture, Styles
@@ -17,36 +16,6 @@ from pipeline.report.tables.table import Entry, Number, Table, count
 from pipeline.support.shell_text import numbered
 
 _MEASURES = {"mean rank": ".2f", "geometric mean error": ".2e", "mean seconds": ".3g"}
-
-
-def _series(findings: list[Findings]) -> Iterator[list[Findings]]:
-    """One comparison per dimension. With several budgets, those that are alike, or alike per D."""
-    suites, budgets = defaultdict(list), defaultdict(list)
-    for found in (found for found in findings if found.comparison.dim):
-        suites[found.comparison.suite].append(found)
-    for suite, parts in suites.items():
-        if len({found.comparison.dim for found in parts}) == len(parts):
-            budgets[suite, ""] = parts
-            continue
-        for found in parts:
-            budget, dim = found.comparison.budget, found.comparison.dim or 1
-            budgets[suite, budget].append(found)
-            if total := re.fullmatch(r"(\d+) evaluations", budget):
-                budgets[suite, f"{int(total[1]) / dim}D"].append(found)
-    for parts in budgets.values():
-        if len(parts) > 1:
-            yield sorted(parts, key=lambda found: found.comparison.dim or 0)
-
-
-def _measures(parts: list[Findings]) -> pd.DataFrame:
-    """A row per algorithm and dimension."""
-    scalable = [p.cells[~p.cells.function.isin(p.comparison.facts.fixed)] for p in parts]
-    frames = {}
-    for found, errors in zip(parts, across.typical_errors(scalable), strict=True):
-        seconds = across.run_times(found.comparison.runs)["mean"]
-        columns = found.ranking.ranks["mean"], errors, seconds, found.evaluations.used
-        frames[found.comparison.dim] = pd.concat(columns, axis=1, keys=[*_MEASURES, "evaluations"])
-    return pd.concat(frames).swaplevel().astype(float)
 
 
 def _picture(measures: pd.DataFrame, names: list[str], looks: Styles, name: str) -> Picture:
@@ -74,8 +43,8 @@ def _picture(measures: pd.DataFrame, names: list[str], looks: Styles, name: str)
 
 
 def of_study(findings: list[Findings], looks: Styles) -> Iterator[tuple[Table, Picture]]:
-    for number, parts in enumerate(_series(findings), 1):
-        measures, name = _measures(parts), numbered("scalability", number)
+    for number, parts in enumerate(series_of_dimensions(findings), 1):
+        measures, name = measures_by_dimension(parts), numbered("scalability", number)
         names = [own for own in looks if own in measures.index.unique(0)]
         rows: list[list[Entry]] = [
             [

@@ -23,17 +23,24 @@ _RANK = "mean rank among the variants"
 
 def table(found: Findings) -> Table:
     keys = list(dict.fromkeys(key for own in found.sensitivities for key in own.values))
-    rows: list[list[Entry]] = [
-        [
-            name,
-            *(Number(own.values[key][name], ".6g") if key in own.values else "" for key in keys),
-            *(Number(rank, ".2f", k == "mean" and rank == best) for k, rank in ranks.items()),
-            *(Number(own.p), used(found, name)),
-        ]
-        for own in found.sensitivities
-        for best in [own.ranks["mean"].min()]
-        for name, ranks in own.ranks.iterrows()
-    ]
+    rows: list[list[Entry]] = []
+    for sweep in found.sensitivities:
+        best = sweep.ranks["mean"].min()
+        for name, ranks in sweep.ranks.iterrows():
+            rows.append(
+                [
+                    name,
+                    *(
+                        Number(sweep.values[key][name], ".6g") if key in sweep.values else ""
+                        for key in keys
+                    ),
+                    Number(ranks["mean"], ".2f", bold=ranks["mean"] == best),
+                    Number(ranks.low, ".2f"),
+                    Number(ranks.high, ".2f"),
+                    Number(sweep.p),
+                    used(found, name),
+                ]
+            )
     header = ["algorithm", *keys, "mean rank", "95% low", "95% high", "p", "evaluations"]
     caption = (
         "Each algorithm's variants are ranked among themselves, and bold is best. p is that of "
@@ -54,13 +61,13 @@ def _lines(sweeps: Sequence[Sensitivity]) -> tuple[Figure, str]:
     for key, axes in zip(keys, panels, strict=True):
         values = pd.Index(sorted({value for own in sweeps for value in own.values[key]}))
         for number, own in enumerate(sweeps):
-            ranks = own.ranks.groupby(own.values[key]).mean()
+            ranks = own.ranks_by(key)
             x = values.get_indexer(ranks.index) + 0.15 * ((number + 0.5) / len(sweeps) - 0.5)
             axes.plot(x, ranks["mean"], "o", markersize=3, **looks[own.name])
             if len(keys) == 1:
                 axes.vlines(x, ranks.low, ranks.high, color=looks[own.name]["color"], linewidth=0.6)
         crowded = len(values) * len(keys) > 14
-        axes.set_xticks(range(len(values)), _labels(values), rotation=90 * crowded)
+        axes.set_xticks(range(len(values)), _labels(values), rotation=90 if crowded else 0)
         axes.set_xlabel(wrapped(key, WIDTH / len(keys) - 0.5))
     panels[0].set_ylabel(_RANK)
     how = "with 95% intervals" if len(keys) == 1 else "averaged over the other parameters"
@@ -69,7 +76,7 @@ def _lines(sweeps: Sequence[Sensitivity]) -> tuple[Figure, str]:
 
 def _heat_map(own: Sensitivity) -> tuple[Figure, str]:
     down, across = own.values
-    ranks = own.ranks["mean"].groupby([own.values[down], own.values[across]]).mean().unstack()
+    ranks = own.ranks_by(down, across)["mean"].unstack()
     figure = Figure(figsize=(WIDTH, max(2.4, 1 + 0.25 * len(ranks))), layout="constrained")
     axes = figure.add_subplot(xlabel=across, ylabel=wrapped(down, 1.8))
     axes.set_title(wrapped(own.name, WIDTH - 2))
@@ -77,8 +84,9 @@ def _heat_map(own: Sensitivity) -> tuple[Figure, str]:
     axes.set_xticks(np.arange(ranks.shape[1]) + 0.5, _labels(ranks.columns))
     axes.set_yticks(np.arange(len(ranks)) + 0.5, _labels(ranks.index))
     figure.colorbar(mesh, label=_RANK)
+    lightest, darkest = mesh.get_clim()
     for (row, column), rank in np.ndenumerate(ranks if ranks.shape[1] <= 16 else []):
-        colour = "white" if rank > ranks.stack().agg(["min", "max"]).mean() else "black"
+        colour = "white" if rank > (lightest + darkest) / 2 else "black"
         text = "" if np.isnan(rank) else f"{rank:.2f}"
         axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", color=colour)
     return figure, f"Mean rank against {down} and {across}. Lower, and lighter, is better."

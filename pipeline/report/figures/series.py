@@ -1,19 +1,16 @@
 """The numbers behind the convergence figures and box plots, for print and for the page alike."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from matplotlib.cbook import boxplot_stats
 
 from pipeline.analysis import Floats
 from pipeline.analysis.anytime import Course
-from pipeline.analysis.comparisons import GOOD
+from pipeline.analysis.boxes import Box
 from pipeline.analysis.findings import Findings
-from pipeline.analysis.published import are_published
 from pipeline.report.figures import scales
 
 Courses = dict[tuple[str, str], Course]  # By function and algorithm.
-Box = dict[str, Any]  # As Matplotlib has it: whislo, q1, med, q3, whishi and fliers.
 
 
 class Line(NamedTuple):
@@ -38,18 +35,6 @@ def lines(courses: Courses, axis: str) -> dict[str, dict[str, Line]]:
 def scale_of_lines(own: dict[str, Line], ticks: int = 4) -> scales.Scale:
     parts = [part for line in own.values() for part in (line.centre, *line.band)]
     return scales.of_values(np.concatenate(parts), ticks)
-
-
-def boxes(found: Findings) -> dict[str, dict[str, Box]]:
-    """By function and algorithm, of the feasible runs. Ties are drawn as equal."""
-    runs = found.comparison.runs
-    runs = runs[(runs.tier == GOOD) & ~are_published(runs)]
-    values = runs.error.where(runs.error.notna().groupby(runs.function).transform("all"), runs.best)
-    values = values.groupby(runs.order).transform("min").clip(-scales.LARGEST, scales.LARGEST)
-    result: dict[str, dict[str, Box]] = {function: {} for function in found.comparison.functions}
-    for (function, algorithm), own in values.groupby([runs.function, runs.algorithm], sort=False):
-        result[function][algorithm] = boxplot_stats(own.to_numpy())[0]
-    return result
 
 
 def scale_of_boxes(own: dict[str, Box], ticks: int = 4) -> scales.Scale:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pipeline.analysis.boxes import Box
 from pipeline.analysis.findings import Findings
 from pipeline.report.figures import series
 from pipeline.report.figures.panels import Panels
@@ -58,7 +59,7 @@ def _curves(own: dict[str, series.Line]) -> dict[str, Any]:
     return {"axis": _axis(scale), "lines": lines}
 
 
-def _boxes(own: dict[str, series.Box]) -> dict[str, Any]:
+def _boxes(own: dict[str, Box]) -> dict[str, Any]:
     scale, boxes = series.scale_of_boxes(own), []
     for name, box in own.items():
         five = [box[key] for key in ("whislo", "q1", "med", "q3", "whishi")]

@@ -8,10 +8,10 @@ import pandas as pd
 
 from pipeline.analysis import pairwise
 from pipeline.analysis.anytime import Ecdf
+from pipeline.analysis.best import best_cells, best_runs
 from pipeline.analysis.centre_bias import BIASED_ABOVE, FLOOR
 from pipeline.analysis.comparisons import FAILED, GOOD
 from pipeline.analysis.findings import Findings
-from pipeline.analysis.ties import ROUNDING
 from pipeline.report.tables.table import EVALUATIONS_OF, Entry, Number, Phrase, Table, count
 from pipeline.report.text.narrative import overall_p
 from pipeline.support.shell_text import plural
@@ -46,21 +46,6 @@ def _digits(found: Findings) -> str:
     return ".10g" if found.comparison.facts.has_designs else ".2e"
 
 
-def _best_of(cells: pd.DataFrame, column: str) -> pd.Series:
-    """Which of one function's cells have the best statistic, of those with most feasible runs."""
-    statistic, share = column.removesuffix("_error"), cells.good / cells.runs
-    eligible = share == share.max()
-    below_target = eligible & (cells[f"{statistic}_error"] < cells.target)
-    if statistic != "std" and below_target.any():
-        return below_target
-    if statistic == "best":
-        return cells["first"] == cells["first"].min()
-    if statistic == "mean":
-        return cells.rank_of_mean == cells.rank_of_mean.min()
-    values = cells[column].where(eligible)
-    return values <= values.min() + ROUNDING * cells.scale
-
-
 def _bold_is_best(found: Findings) -> str:
     if found.cells.target.notna().any():
         return "Bold is best, judged before rounding; all results within the target are equal."
@@ -71,7 +56,7 @@ def _statistic_row(
     cells: pd.DataFrame, column: str, algorithms: list[str], spec: str
 ) -> list[Entry]:
     """One statistic of one function."""
-    bold = _best_of(cells, column) & (len(cells) > 1)
+    bold = best_cells(cells, column) & (len(cells) > 1)
     form = ".2e" if "std" in column else spec
     entries: dict[str, Entry] = {
         name: Number(value, form, is_best) if good else "infeasible" if infeasible else "failed"
@@ -245,8 +230,8 @@ def designs(found: Findings, name: str) -> Table | None:
         return None
     rows: list[list[Entry]] = []
     for _, group in runs.groupby("function", sort=False):
-        for run in group.loc[group.groupby("algorithm", sort=False).order.idxmin()].itertuples():
-            value = Number(run.best, ".10g", run.order == group.order.min() and run.tier == GOOD)
+        for run in best_runs(group).itertuples():
+            value = Number(run.best, ".10g", run.is_best)
             x: list[Entry] = [Number(coordinate, ".7g") for coordinate in json.loads(run.x)]
             state = "feasible" if run.tier == GOOD else "infeasible", Number(run.violation, ".3g")
             x += [""] * (runs.dim.max() - len(x))

@@ -11,6 +11,7 @@ from statsmodels.stats.multitest import multipletests
 
 from pipeline.analysis import anytime, centre_bias, exact, pairwise, published, summaries
 from pipeline.analysis.comparisons import split
+from pipeline.contests import scores
 from pipeline.paper import verdicts
 from pipeline.report.text import narrative
 from pipeline.storage.record_format import CURVE
@@ -59,7 +60,7 @@ def test_rounding_is_tied_and_small_errors_are_not():
 
     noise = duel(runs(100.0, 2200), runs(100.00000000000045, 2200))
     assert (noise.tests.p[0], noise.cells["rank"].tolist()) == (1, [1.5, 1.5])
-    assert centre_bias.cec2017_score({10: noise.cells}).sr.nunique() == 1
+    assert scores.cec2017_score({10: noise.cells}).sr.nunique() == 1
     for a, b, optimum in ((1e-90, 1e-30, 0), (0, 1e-300, 0), (100, 100 + 1e-9, 2200)):
         real = duel(runs(a, optimum), runs(b, optimum))
         assert (real.tests.verdict[0], real.cells["rank"].tolist()) == ("better", [1, 2])
@@ -236,7 +237,7 @@ def test_ecdf_by_hand():
 def test_the_official_score_by_hand():
     cells = {10: duel([1], [4]).cells, 30: duel([3], [2]).cells}
     # SE is 0.7 and 0.8; SR is 0.5 and 0.4.
-    assert centre_bias.cec2017_score(cells).score.to_dict() == pytest.approx({"a": 90, "b": 93.75})
+    assert scores.cec2017_score(cells).score.to_dict() == pytest.approx({"a": 90, "b": 93.75})
 
 
 def test_the_audit_floors_errors():
@@ -270,7 +271,7 @@ def test_verdicts_allow_for_rounding_and_spread():
 
 def test_the_official_score_when_an_algorithm_solves_everything():
     cells = found({("F1", "b"): [3.0], ("F1", "failed"): [None], ("F1", "a"): [0.0]}).cells
-    score = centre_bias.cec2017_score({100: cells, 50: cells})
+    score = scores.cec2017_score({100: cells, 50: cells})
     assert list(score.index) == ["a", "b", "failed"] and score.score[:2].tolist() == [100, 25]
     assert score.se.b == pytest.approx(2.1) and math.isnan(score.score.failed)
 
