@@ -32,9 +32,9 @@ def new_machine() -> Rows:
                 *SMALL,
                 f"store={n}",
                 f"output=to{n}",
-                env={**own, "MKOA_CACHE_DIR": f"{folder}/cache{n}"},
+                env={**release, "MKOA_CACHE_DIR": f"{folder}/cache{n}"},
             )
-            for n, own in enumerate([OURS, old] * 3)
+            for n, release in enumerate([OURS, old] * 3)
         ]
     ours, peer = min(times[::2]).seconds, min(times[1::2]).seconds
     yield faster(f"A small study on a new machine, compiling included; {RELEASE}", ours, peer, 1.5)
@@ -48,7 +48,7 @@ def _reported(*arguments: str, env: Variables) -> float:
 def main_report() -> Rows:
     with release() as old, new_folder():
         _reported(env=old)  # This release finds the earlier one's runs.
-        times = [_reported(env=own) for own in [OURS, old] * 2]
+        times = [_reported(env=release) for release in [OURS, old] * 2]
     work = f"The main study's report from stored runs, whole command; {RELEASE}"
     yield faster(work, min(times[::2]), min(times[1::2]), 2)
 
@@ -62,7 +62,9 @@ def imported_report() -> Rows:
     with release() as old, new_folder():
         pd.DataFrame({"suite": "cec2017", "dim": 30, "error": errors}, runs).to_csv("runs.csv")
         _reported(*study, env=old)
-        ours, peer = (_reported(*study, "compare_with=[runs.csv]", env=own) for own in (OURS, old))
+        ours, peer = (
+            _reported(*study, "compare_with=[runs.csv]", env=release) for release in (OURS, old)
+        )
     yield faster(f"The report of 500,000 imported runs, whole command; {RELEASE}", ours, peer, 2)
 
 
@@ -88,5 +90,7 @@ def driver() -> Rows:
     """Two cores cannot saturate a driver, so this goes by its processor time."""
     with release() as old:
         for title, runs, *extra in (("20 iterations", 20_000, SHORT), ("500 iterations", 4000)):
-            ours, peer = (_absorbed(runs, *extra, UNTRACKED, env=own) for own in (OURS, old))
+            ours, peer = (
+                _absorbed(runs, *extra, UNTRACKED, env=release) for release in (OURS, old)
+            )
             yield more(f"Runs of {title} that the driver absorbs; {RELEASE}", ours, peer, 5)

@@ -71,7 +71,7 @@ def command(*arguments: str, env: Variables = OURS, expect: int = 0) -> Cost:
         while process.poll() is None:
             with suppress(psutil.Error):
                 groups = driver_of(process), helper(process, "tracking.service")
-                now = [sum(own.memory_info().rss for own in group) for group in groups]
+                now = [sum(member.memory_info().rss for member in group) for group in groups]
                 peaks = list(map(max, peaks, now))
                 process.wait(0.25)
     return Cost(time.perf_counter() - start, peaks[0] / 1e6, peaks[1] / 1e6)

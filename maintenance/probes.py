@@ -123,10 +123,12 @@ def _algorithm_runs(algorithm: Any, budget: dict[str, Any], portable: bool) -> I
 
 def _suite_runs(suite: str, function: str) -> Iterator[Any]:
     """One run per point, at several scales around the centre, so that every value counts."""
-    own = get_suite(suite)
-    dims = own.dims if len(own.dims) < 9 else (2, 9, 30)
+    definition = get_suite(suite)
+    dims = definition.dims if len(definition.dims) < 9 else (2, 9, 30)
     for dim in (
-        [d for d in dims if (function, d) not in own.gaps] if own.takes_dim(function) else [None]
+        [d for d in dims if (function, d) not in definition.gaps]
+        if definition.takes_dim(function)
+        else [None]
     ):
         problem, rng = mkoa.get_problem(suite, function, dim), np.random.default_rng(0)
         low, high = problem.bounds.T

@@ -86,17 +86,19 @@ class Algorithm(ABC):
             budget = replace(
                 budget, iterations=None, evaluations=min(allowed, budget.evaluations or allowed)
             )
-        own = np.random.default_rng(seed).bit_generator.random_raw()
+        run_seed = np.random.default_rng(seed).bit_generator.random_raw()
         pace = pace or self.pace(problem, parameters, budget)
         # A noisy objective draws from the global states.
-        noise = seeded_globals(int(seed) % 2**64 if isinstance(seed, Integral) else own)
-        run = Run(problem.for_seed(own), budget, handling, joins_starts=self.joins_starts, **watch)
+        noise = seeded_globals(int(seed) % 2**64 if isinstance(seed, Integral) else run_seed)
+        run = Run(
+            problem.for_seed(run_seed), budget, handling, joins_starts=self.joins_starts, **watch
+        )
         try:
             with noise if seed is not None else nullcontext(), run:
                 if len(problem.x0) and not self.joins_starts:
                     fun = Objective(run)
-                    fun.drive(lambda: fun(problem.x0), own)
-                self.search(run, own, parameters, pace)
+                    fun.drive(lambda: fun(problem.x0), run_seed)
+                self.search(run, run_seed, parameters, pace)
         except KeyboardInterrupt as interrupt:
             stopped = Interrupted().with_traceback(interrupt.__traceback__)
             stopped.result = run.result()

@@ -20,7 +20,9 @@ from mkoa.builtin import KEPLER_VARIANTS, BuiltIn, kepler_facts
 from mkoa.core.facts import Facts
 
 Method = str | os.PathLike[str] | Callable[..., object]
-_MODULES = [own.name for own in pkgutil.iter_modules(algorithms.__path__) if own.name[0] != "_"]
+_MODULES = [
+    module.name for module in pkgutil.iter_modules(algorithms.__path__) if module.name[0] != "_"
+]
 # By what a method begins with, as in "mealpy:OriginalPSO".
 LIBRARIES: dict[str, type[Mealpy | Minion]] = {"mealpy": Mealpy, "minion": Minion}
 _ADAPTERS: list[type[Algorithm]] = [Function, PythonCall, Mealpy]
@@ -76,13 +78,13 @@ def _call_for(name: str, options: Parameters) -> str | None:
 
 def _of_function(function: Any, options: Parameters) -> Algorithm:
     """The options `call` and `compile` are for this, unless the function has such a parameter."""
-    own = inspect.signature(function).parameters
-    compiles = "compile" not in own and limits.switch("compile", options.get("compile"))
+    declared = inspect.signature(function).parameters
+    compiles = "compile" not in declared and limits.switch("compile", options.get("compile"))
     if compiles:
         function = Compiled(function)
     elif isinstance(function, Compiled) and options.get("compile") is False:
         function = function.__wrapped__
-    call = None if "call" in own else _call_for(getattr(function, "__name__", ""), options)
+    call = None if "call" in declared else _call_for(getattr(function, "__name__", ""), options)
     return PythonCall(function, call) if call or has_this_form(function) else Function(function)
 
 

@@ -79,8 +79,8 @@ def _raising(error: Exception, method: Method) -> str:
     if isinstance(error, ForeignError | CompileError):
         return f"It fails: {error}"
     frames = traceback.extract_tb(error.__traceback__)
-    own = getattr(getattr(method, "__code__", None), "co_filename", None)
-    place = next((frame for frame in reversed(frames) if frame.filename == own), frames[-1])
+    method_file = getattr(getattr(method, "__code__", None), "co_filename", None)
+    place = next((frame for frame in reversed(frames) if frame.filename == method_file), frames[-1])
     return f"It raises {error!r} at {place.filename}, line {place.lineno}."
 
 

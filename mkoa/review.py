@@ -30,14 +30,19 @@ def _claims(returned: Any) -> list[float]:
 
 
 def _reported(results: list[Result]) -> str:
-    claimed = [(result.value, own) for result in results if (own := _claims(result.reported))]
-    wrong = [(true, own) for true, own in claimed if all(abs(c - true) > 1e-12 * true for c in own)]
+    claimed = [(result.value, claims) for result in results if (claims := _claims(result.reported))]
+    wrong = [
+        (true, claims)
+        for true, claims in claimed
+        if all(abs(c - true) > 1e-12 * true for c in claims)
+    ]
     if not wrong:
         return "it is the best point evaluated" if claimed else "it returns none"
-    true, own = wrong[0]
+    true, claims = wrong[0]
+    nearest = min(claims, key=lambda claim: abs(claim - true))
     return (
         f"not the best evaluated in {len(wrong)} of {len(claimed)} runs, such as "
-        f"{min(own, key=lambda claim: abs(claim - true)):.8g} for {true:.8g}. Studies use the best"
+        f"{nearest:.8g} for {true:.8g}. Studies use the best"
     )
 
 

@@ -83,8 +83,8 @@ def _fill(plan: Plan, stored: StoredRuns, tracker: Tracker) -> None:
     """
 
     def offer(runs: Iterable[RunSpec], last: bool = False) -> None:
-        own = (run for run in runs if bool(run.cell.problem.script) == last)
-        tracker.offer_runs(own, stored.places, stored.variants)
+        due = (run for run in runs if bool(run.cell.problem.script) == last)
+        tracker.offer_runs(due, stored.places, stored.variants)
 
     def found(cell: Cell) -> list[RunSpec]:
         terminal.warn(remarks.interference(cell.problem.suite))

@@ -28,9 +28,9 @@ class Called(Algorithm):
 
     def __init__(self, call: Call, defaults: Mapping[str, Any], known: Collection[str]) -> None:
         self.name, self.call, self._uses = call.function, call, set(call.names)
-        own = (name for name in call.names if name not in (*ROLES, *known))
+        further = (name for name in call.names if name not in (*ROLES, *known))
         self._defaults: dict[str, Any] = {"population": 30} if "N" in self._uses else {}
-        self._defaults |= dict.fromkeys(own, NEEDED) | dict(defaults)
+        self._defaults |= dict.fromkeys(further, NEEDED) | dict(defaults)
 
     @abstractmethod
     def invoke(

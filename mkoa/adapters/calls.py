@@ -67,11 +67,11 @@ def _by_names(names: Sequence[str], clear: list[str | None]) -> list[str | None]
 
 def _by_position(order: list[str], clear: list[str | None]) -> list[str | None] | None:
     pairs = list(zip(order, clear, strict=False))
-    if len(pairs) < 6 or any(own and _kind(own) != _kind(usual) for usual, own in pairs):
+    if len(pairs) < 6 or any(actual and _kind(actual) != _kind(usual) for usual, actual in pairs):
         return None
-    swapped = any({usual, own} == {"lb", "ub"} for usual, own in pairs)
+    swapped = any({usual, actual} == {"lb", "ub"} for usual, actual in pairs)
     other = {"lb": "ub", "ub": "lb"} if swapped else {}
-    roles = [own or other.get(usual, usual) for usual, own in pairs]
+    roles = [actual or other.get(usual, usual) for usual, actual in pairs]
     return list(roles) if len(set(roles)) == 6 else None
 
 

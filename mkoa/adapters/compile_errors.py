@@ -13,7 +13,9 @@ import numpy as np
 
 from mkoa.core.fingerprint import ROOT
 
-_OURS = tuple(os.path.join(own, "") for own in (*numba.__path__, *np.__path__, str(ROOT / "mkoa")))
+_OURS = tuple(
+    os.path.join(folder, "") for folder in (*numba.__path__, *np.__path__, str(ROOT / "mkoa"))
+)
 # By what the line holds; the first that fits counts.
 _ADVICE = {
     r"\b(randint|integers|\w+_cauchy)\(": "draw with plain numbers as arguments, one at a time",
@@ -57,8 +59,10 @@ def _advice(line: str, cause: str) -> str:
 def _message(function: FunctionType, cause: str) -> str:
     places = re.findall(r'File "(.+?)", line (\d+)|at (\S+\.py) \((\d+)\)', cause)
     found = [(a or c, int(b or d)) for a, b, c, d in places]
-    own = (place for place in found if not os.path.abspath(place[0]).startswith(_OURS))
-    file, number = next(own, (function.__code__.co_filename, function.__code__.co_firstlineno))
+    in_users_code = (place for place in found if not os.path.abspath(place[0]).startswith(_OURS))
+    file, number = next(
+        in_users_code, (function.__code__.co_filename, function.__code__.co_firstlineno)
+    )
     known = next((name for name in linecache.cache if name.endswith(file.lstrip("./"))), file)
     line = linecache.getline(known, number).strip()
     gist = re.findall(

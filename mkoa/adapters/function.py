@@ -31,12 +31,12 @@ class Function(OfFunction):
                 f"{self.name}{self._signature} must take {self.SIGNATURE}, then its parameters; "
                 f"or give the call, as in 'algorithm.call=\"{self.name}(fobj, lb, ub)\"'"
             ) from None
-        own = [p for name, p in self._signature.parameters.items() if name not in given]
-        self._own = [p for p in own if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
-        self._open = any(p.kind == p.VAR_KEYWORD for p in own)
+        further = [p for name, p in self._signature.parameters.items() if name not in given]
+        self._further = [p for p in further if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+        self._open = any(p.kind == p.VAR_KEYWORD for p in further)
 
     def accepted(self) -> list[str]:
-        return list(dict.fromkeys([*(parameter.name for parameter in self._own), "compile"]))
+        return list(dict.fromkeys([*(parameter.name for parameter in self._further), "compile"]))
 
     def accepts(self, name: str) -> bool:
         return (self._open and name != "call") or name in self.accepted()
@@ -44,11 +44,11 @@ class Function(OfFunction):
     def parameters(self, given: Parameters) -> dict[str, Any]:
         if not self._open:
             refuse_unknown(given, self.accepted(), self.name)
-        for parameter in self._own:
+        for parameter in self._further:
             if parameter.default is parameter.empty and parameter.name not in given:
                 raise ValueError(f"{self.name} needs a value for its parameter {parameter.name!r}")
         plain = (bool, int, float, str, type(None))
-        defaults = {p.name: p.default for p in self._own if isinstance(p.default, plain)}
+        defaults = {p.name: p.default for p in self._further if isinstance(p.default, plain)}
         return self.with_compile(defaults | dict(given))
 
     @staticmethod

@@ -78,9 +78,11 @@ class Mealpy(Algorithm):
         """A subclass that takes only `**kwargs` passes them on to its parent."""
         names = ["population"]
         for kind in self._class.__mro__[:-1]:
-            own = inspect.signature(kind).parameters.values()
-            names += [p.name for p in own if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
-            if kind.__module__.startswith("mealpy.") or all(p.kind != p.VAR_KEYWORD for p in own):
+            declared = inspect.signature(kind).parameters.values()
+            names += [p.name for p in declared if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)]
+            if kind.__module__.startswith("mealpy.") or all(
+                p.kind != p.VAR_KEYWORD for p in declared
+            ):
                 break
         return [name for name in dict.fromkeys(names) if name not in ("epoch", "pop_size")]
 
@@ -95,8 +97,8 @@ class Mealpy(Algorithm):
 
     @staticmethod
     def adapter_revision(budget: Budget, release: Release = CURRENT, name: str = "") -> str:
-        own = release.revision(Part("mealpy", __name__), algorithm=name, budget=budget.kind)
-        return digest(own, version("mealpy"), version("numpy"))
+        revision = release.revision(Part("mealpy", __name__), algorithm=name, budget=budget.kind)
+        return digest(revision, version("mealpy"), version("numpy"))
 
     def revision(self, budget: Budget, release: Release = CURRENT) -> str:
         return self.adapter_revision(budget, release, self._class.__name__)
@@ -105,8 +107,8 @@ class Mealpy(Algorithm):
         return True
 
     def _create(self, epochs: int, parameters: Parameters) -> Any:
-        own = {name: value for name, value in parameters.items() if name != "population"}
-        return self._class(epoch=epochs, pop_size=parameters["population"], **own)
+        options = {name: value for name, value in parameters.items() if name != "population"}
+        return self._class(epoch=epochs, pop_size=parameters["population"], **options)
 
     def _once(self, parameters: Parameters, run: Run, epochs: int, seed: int) -> int:
         from mealpy import FloatVar

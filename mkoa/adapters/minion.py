@@ -100,9 +100,9 @@ class Minion(Algorithm):
     facts = Facts(label="minionpy", citation="minion", kind="C++ called from Python")
 
     def __init__(self, name: str) -> None:
-        found = [own for own in OPTIMISERS if _plain(own) == _plain(name)]
+        found = [optimiser for optimiser in OPTIMISERS if _plain(optimiser) == _plain(name)]
         if not found:
-            choices = ", ".join(f"minion:{own}" for own in OPTIMISERS)
+            choices = ", ".join(f"minion:{optimiser}" for optimiser in OPTIMISERS)
             raise ValueError(f"minionpy offers no {name!r} here; choose from {choices}")
         self._optimiser, self.name = found[0], f"minion:{found[0]}"
         _library()
@@ -135,8 +135,8 @@ class Minion(Algorithm):
 
     def revision(self, budget: Budget, release: Release = CURRENT) -> str:
         part = Part("minionpy", __name__)
-        own = release.revision(part, algorithm=self._optimiser, budget=budget.kind)
-        return digest(own, version("minionpy"))
+        revision = release.revision(part, algorithm=self._optimiser, budget=budget.kind)
+        return digest(revision, version("minionpy"))
 
     def _once(self, fun: Objective, run: Run, allowed: int, seed: int, options: Any) -> None:
         low, high = run.problem.bounds.T
@@ -174,5 +174,5 @@ class Minion(Algorithm):
             options["population_size"] = options.pop("population")
         options |= {} if self._optimiser in _RESTARTING else _NO_EARLY_STOP
         for number, allowed in enumerate(run.passes(again=True)):
-            fun, own = Objective(run), (int(seed) + number) % 2**64
-            fun.drive(partial(self._once, fun, run, allowed, own, options), own)
+            fun, pass_seed = Objective(run), (int(seed) + number) % 2**64
+            fun.drive(partial(self._once, fun, run, allowed, pass_seed, options), pass_seed)

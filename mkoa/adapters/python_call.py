@@ -49,17 +49,17 @@ for _name in ("add", "mul"):  # A list would grow.
 
 
 def _positional(function: Callable[..., object]) -> list[inspect.Parameter]:
-    own = inspect.signature(function).parameters.values()
-    return [p for p in own if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    declared = inspect.signature(function).parameters.values()
+    return [p for p in declared if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
 
 
 def has_this_form(function: Callable[..., object]) -> bool:
     """Rather than `(fun, bounds, budget, rng)`."""
-    own = _positional(function)
-    names = [parameter.name.lower() for parameter in own]
+    positional = _positional(function)
+    names = [parameter.name.lower() for parameter in positional]
     if {"bounds", "box"} & set(names[1:2]) or {"rng", "generator"} & set(names[3:4]):
         return False
-    required = sum(parameter.default is parameter.empty for parameter in own)
+    required = sum(parameter.default is parameter.empty for parameter in positional)
     return (
         required >= 6
         or bool({"lb", "ub"} & set(map(clear_role, names[:4])))
@@ -78,11 +78,13 @@ def _body(code: Any) -> str:
 def _inferred(function: Callable[..., object], name: str) -> tuple[Call, dict[str, Any]]:
     """The call, and the defaults of its further parameters."""
     source = _body(getattr(inspect.unwrap(function), "__code__", None))
-    own = _positional(function)
-    roles = roles_of(name, [p.name for p in own], lambda n: bool(re.search(rf"\b{n}\(", source)))
+    positional = _positional(function)
+    roles = roles_of(
+        name, [p.name for p in positional], lambda n: bool(re.search(rf"\b{n}\(", source))
+    )
     arguments, defaults = [role for role in roles if role], dict[str, Any]()
     for parameter in inspect.signature(function).parameters.values():
-        role = roles[own.index(parameter)] if parameter in own else None
+        role = roles[positional.index(parameter)] if parameter in positional else None
         if role == "N" and type(parameter.default) is int:
             defaults["population"] = parameter.default
         elif role is None and parameter.kind not in (
@@ -141,5 +143,5 @@ class PythonCall(Called, OfFunction):
             for k in ("lb", "ub")
         }
         unset = dict.fromkeys(self._defaults)
-        own = {**unset, **names, **box, "fobj": fun, self.call.function: self.function}
-        fun.report(eval(self._code, {"np": np, **self._globals, **own}))
+        scope = {**unset, **names, **box, "fobj": fun, self.call.function: self.function}
+        fun.report(eval(self._code, {"np": np, **self._globals, **scope}))

@@ -32,10 +32,10 @@ def fly(
     ev: Evaluator, rng: Rng, x: Floats, v: Floats, p: Floats, g: Floats, w: float, options: Options
 ) -> None:
     for j in blocks(len(g)):
-        own = options.c1 * uniforms(rng) * (p[j] - x[j])
+        cognitive = options.c1 * uniforms(rng) * (p[j] - x[j])
         social = options.c2 * uniforms(rng) * (g[j] - x[j])
         limit = options.kappa * (ev.upper[j] - ev.lower[j])
-        speed = clip(w * v[j] + own + social, -limit, limit)
+        speed = clip(w * v[j] + cognitive + social, -limit, limit)
         v[j], x[j] = speed, x[j] + speed
 
 

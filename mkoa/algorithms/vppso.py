@@ -38,10 +38,14 @@ class Options(NamedTuple):
 def steer(
     ev: Evaluator, rng: Rng, x: Floats, v: Floats, p: Floats, g: Floats, a: float, options: Options
 ) -> None:
-    exponent, own, social = uniform(rng) * a, options.c1 * uniform(rng), options.c2 * uniform(rng)
+    exponent, cognitive, social = (
+        uniform(rng) * a,
+        options.c1 * uniform(rng),
+        options.c2 * uniform(rng),
+    )
     for j in blocks(len(g)):
         limit = options.kappa * (ev.upper[j] - ev.lower[j])
-        speed = power(abs(v[j]), exponent) + own * (p[j] - x[j]) + social * (g[j] - x[j])
+        speed = power(abs(v[j]), exponent) + cognitive * (p[j] - x[j]) + social * (g[j] - x[j])
         v[j] = clip(speed, -limit, limit)
 
 

@@ -97,7 +97,7 @@ def get_problem(
     if definition.takes_dim(name):
         check_dim(suite, dim := dim or definition.default_dim)
     if why := definition.gaps.get((name, dim or 0)):
-        others = ", ".join(str(own) for own in definition.dims if own != dim)
+        others = ", ".join(str(other) for other in definition.dims if other != dim)
         raise ValueError(f"{suite} has no {name} at dim={dim}, since {why}; choose from {others}")
     if definition.has_instances:
         number = 1 if instance is None else limits.count("instance", instance, 2**31 - 1)

@@ -79,12 +79,12 @@ def _hybrid(shares: Hybrid, matrix: Floats, shift: Floats) -> list[tuple[Basic, 
     lengths = [math.ceil(share * len(shift)) if share < 1 else share for share in shares.values()]
     ends = np.cumsum(lengths)[:-1]
     pieces = []
-    for kind, own in zip(shares, np.split(matrix, ends), strict=True):
-        rows = SCALES.get(kind, 1.0) * own
+    for kind, block in zip(shares, np.split(matrix, ends), strict=True):
+        rows = SCALES.get(kind, 1.0) * block
         if kind == Basic.SCHAFFER7:  # The organisers' program reads the first entries instead.
-            rows = matrix[: len(own)]
+            rows = matrix[: len(block)]
         elif kind == Basic.LUNACEK:  # Not rotated again, and mirrored by the first shifts.
-            rows = np.tile(np.where(shift[: len(own), None] < 0, -rows, rows), (2, 1))
+            rows = np.tile(np.where(shift[: len(block), None] < 0, -rows, rows), (2, 1))
         pieces.append((kind, rows))
     return pieces
 

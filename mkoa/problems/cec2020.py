@@ -53,9 +53,11 @@ class _FinalData(Data):
 def _build(function: str, dim: int) -> Problem:
     number, optimum, given = DEFINITIONS[function]
     is_hybrid = function in LENGTHS
-    own: Definition = dict(zip(given, LENGTHS[function][dim], strict=True)) if is_hybrid else given
+    sized: Definition = (
+        dict(zip(given, LENGTHS[function][dim], strict=True)) if is_hybrid else given
+    )
     data = _FinalData if (function, dim) == ("F5", 5) else Data
-    return cec_problem(own, data(2020, number, dim), optimum)
+    return cec_problem(sized, data(2020, number, dim), optimum)
 
 
 SUITE = Suite(

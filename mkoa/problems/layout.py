@@ -103,9 +103,13 @@ def _compress(record: Any, matrix: Floats) -> None:
         strips = band.reshape(STRIPS, WIDTH, -1)
         needed = strips.any(axis=1)
         depth = record["depths"][number] = needed.sum(axis=1).max()
-        own = np.argsort(~needed, axis=1, kind="stable")[:, :depth]  # Filled up with zero columns.
-        weights.append(np.take_along_axis(strips, own[:, None], 2).transpose(2, 0, 1).ravel())
-        columns.append(own.T.ravel())
+        needed_first = np.argsort(~needed, axis=1, kind="stable")[
+            :, :depth
+        ]  # Filled up with zero columns.
+        weights.append(
+            np.take_along_axis(strips, needed_first[:, None], 2).transpose(2, 0, 1).ravel()
+        )
+        columns.append(needed_first.T.ravel())
     for name, parts in (("matrix", weights), ("columns", columns)):
         record[name][: sum(map(len, parts))] = np.concatenate(parts)
 

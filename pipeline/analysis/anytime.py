@@ -79,9 +79,9 @@ def _steps(curves: Sequence[Curve]) -> Any:
     return known[_grid(len(known)) - 1]
 
 
-def condensed_course(own: Condensed) -> Course:
+def condensed_course(condensed: Condensed) -> Course:
     """Release 0.2 wrote the quartiles of a maximised value the wrong way round."""
-    rows = own.rows
+    rows = condensed.rows
     rows = rows.assign(low=np.minimum(rows.low, rows.high), high=np.maximum(rows.low, rows.high))
     return Course(rows, rows[["step", "mean"]][:0], pd.Series(), 0)
 

@@ -22,6 +22,6 @@ def boxes(found: Findings, largest: float) -> dict[str, dict[str, Box]]:
     values = runs.error.where(has_errors, runs.best)
     values = values.groupby(runs.order).transform("min").clip(-largest, largest)
     result: dict[str, dict[str, Box]] = {function: {} for function in found.comparison.functions}
-    for (function, algorithm), own in values.groupby([runs.function, runs.algorithm], sort=False):
-        result[function][algorithm] = boxplot_stats(own.to_numpy())[0]
+    for (function, algorithm), cell in values.groupby([runs.function, runs.algorithm], sort=False):
+        result[function][algorithm] = boxplot_stats(cell.to_numpy())[0]
     return result

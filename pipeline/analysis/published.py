@@ -43,10 +43,12 @@ def half_units(printed: Sequence[Any]) -> list[float]:
     numbers = [_decimal(cell) for cell in printed]
     digits = max((len(number.normalize().as_tuple().digits) for number in numbers), default=0)
     places = (
-        int(own.as_tuple().exponent) if isinstance(cell, str) else own.adjusted() - digits + 1
-        for cell, own in zip(printed, numbers, strict=True)
+        int(number.as_tuple().exponent) if isinstance(cell, str) else number.adjusted() - digits + 1
+        for cell, number in zip(printed, numbers, strict=True)
     )
-    return [0.5 * 10.0**place if own else 0.0 for place, own in zip(places, numbers, strict=True)]
+    return [
+        0.5 * 10.0**place if number else 0.0 for place, number in zip(places, numbers, strict=True)
+    ]
 
 
 def welch_p(first: Sample, second: Sample) -> Floats:
@@ -58,7 +60,9 @@ def welch_p(first: Sample, second: Sample) -> Floats:
     gap = np.maximum(0, np.abs(first.mean - second.mean) - first.rounding - second.rounding)
     fewer = np.minimum(first.runs, second.runs)
     with np.errstate(all="ignore"):
-        first_error, second_error = (own.std / np.sqrt(own.runs) for own in (first, second))
+        first_error, second_error = (
+            sample.std / np.sqrt(sample.runs) for sample in (first, second)
+        )
         standard_error = np.hypot(first_error, second_error)  # Squares of tiny errors would vanish.
         first_share = np.nan_to_num(np.square(first_error / standard_error))
         welchs = 1 / (
@@ -82,4 +86,6 @@ def described(row: pd.Series) -> dict[str, float]:
         return values | given
     sign = -1 if row.maximize else 1
     values |= {name: row.best + sign * (error - row.error) for name, error in given.items()}
-    return values | {f"{name}_error": own for name, own in (given | {"std": row["std"]}).items()}
+    return values | {
+        f"{name}_error": number for name, number in (given | {"std": row["std"]}).items()
+    }

@@ -23,10 +23,10 @@ class Sensitivity(NamedTuple):
 def of_sweeps(cells: pd.DataFrame, sweeps: Sequence[Sweep], alpha: float) -> Iterator[Sensitivity]:
     """Variants are ranked among themselves, so no other algorithm has a say."""
     for sweep in sweeps:
-        own = cells[cells.algorithm.isin(sweep.variants)]
-        if own.algorithm.nunique() > 1:
-            own = own.assign(rank=own.groupby("function")["rank"].rank())
-            ranking = friedman(own, alpha)
+        variants = cells[cells.algorithm.isin(sweep.variants)]
+        if variants.algorithm.nunique() > 1:
+            variants = variants.assign(rank=variants.groupby("function")["rank"].rank())
+            ranking = friedman(variants, alpha)
             values = pd.DataFrame.from_dict(dict(sweep.variants), orient="index")
             values = values.loc[ranking.ranks.index].sort_values(list(sweep.parameters))
             if ranking.functions:

@@ -67,13 +67,13 @@ def _watch(cell: Cell, number: int, problem: Problem) -> _Seen:
 
 def _flat(cell: Cell) -> Problem | None:
     """The cell's function in two dimensions. The CEC suites have data for all but the hybrids."""
-    own = cell.problem
-    if own.script or not (suite := get_suite(own.suite)).takes_dim(own.function):
+    spec = cell.problem
+    if spec.script or not (suite := get_suite(spec.suite)).takes_dim(spec.function):
         return None
     with suppress(OSError, ValueError, LookupError):
         if suite.has_instances:
-            return suite.build(own.function, 2, 1)
-        return suite.build(own.function, 2)
+            return suite.build(spec.function, 2, 1)
+        return suite.build(spec.function, 2)
     return None
 
 
@@ -114,8 +114,8 @@ class _Drawing:
         return seen
 
     def pictures(self, cells: list[Cell], name: str) -> Iterator[style.Picture]:
-        first, own = cells[0], {self._labels[cell.label]: cell for cell in cells}
-        seen = {label: self._replayed(cell) for label, cell in own.items()}
+        first, by_label = cells[0], {self._labels[cell.label]: cell for cell in cells}
+        seen = {label: self._replayed(cell) for label, cell in by_label.items()}
         function = first.problem.function
         for label in (label for label, each in seen.items() if each.course.empty):
             terminal.warn(f"{label} ended within its first population on {function}: no diversity.")
@@ -128,7 +128,7 @@ class _Drawing:
                 land, title = _landscape(problem, 41 if first.problem.script else 151), function
         elif flat := _flat(first):
             land, title = _landscape(flat, 151), f"{function}, run anew at D = 2"
-            seen = {label: _watch(cell, 1, flat) for label, cell in own.items()}
+            seen = {label: _watch(cell, 1, flat) for label, cell in by_label.items()}
         else:
             self.without_history.append(function)
             return
@@ -144,10 +144,10 @@ def _build(folder: Path, cells: list[Cell], drawing: _Drawing, texts: list[str])
         titles = [f"{key.suite} {key.function} d{key.dim} {key.budget}" for key in groups]
     fonts, captions = fonts_for(texts), []
     with Press(fonts) as press, terminal.bar("Replaying", len(cells)) as progress:
-        for own, name in zip(groups.values(), distinct_file_names(titles).values(), strict=True):
-            pictures = press.add(folder, drawing.pictures(own, name))
+        for group, name in zip(groups.values(), distinct_file_names(titles).values(), strict=True):
+            pictures = press.add(folder, drawing.pictures(group, name))
             captions += [f"{picture.name}: {picture.caption}\n" for picture in pictures]
-            progress.update(len(own))
+            progress.update(len(group))
     files.write(folder / "captions.txt", "".join(captions))
     rows = pd.concat(drawing.rows)[
         [*TASK_COLUMNS, "algorithm", "run", "evaluations", "diversity", "exploration"]

@@ -43,8 +43,8 @@ def _optimum(runs: pd.DataFrame) -> float | None:
 def _problem(run: Any, runs: pd.DataFrame, page: str) -> ProblemSpec:
     place = run.suite, run.function, run.dim
     if run.suite in FIRST_SUITES:
-        own = get_problem(*place[:2], run.dim if get_suite(run.suite).dims else None)
-        return ProblemSpec(*place, own.optimum, own.maximize, own.constrained)
+        problem = get_problem(*place[:2], run.dim if get_suite(run.suite).dims else None)
+        return ProblemSpec(*place, problem.optimum, problem.maximize, problem.constrained)
     alike = runs[(runs.suite == run.suite) & (runs.function == run.function)]
     return ProblemSpec(*place, _optimum(alike), run.maximize, "Constraints were handled" in page)
 
@@ -78,9 +78,9 @@ def _notes(folder: Path) -> list[str]:
 
 
 def completed(saved: Manifest, folder: Path, runs: pd.DataFrame, store: Store) -> Manifest:
-    own, page = runs[runs.source == ""], folder / "report.html"
+    computed, page = runs[runs.source == ""], folder / "report.html"
     text = page.read_text("utf-8") if page.exists() else ""
-    groups = own.groupby(CELL_COLUMNS, sort=False)
+    groups = computed.groupby(CELL_COLUMNS, sort=False)
     firsts = list(groups.head(1).itertuples())
     records, cells = _records(store, {(run.identity, run.seed) for run in firsts}), []
     for run, count in zip(firsts, groups.size(), strict=True):
@@ -92,7 +92,7 @@ def completed(saved: Manifest, folder: Path, runs: pd.DataFrame, store: Store) -
         problem = f"problem {run.suite} {run.function} {run.dim}"
         cell = Cell(
             _algorithm(record, json.loads(run.parameters)),
-            _problem(run, own, text),
+            _problem(run, computed, text),
             Budget(**record["budget"]),
             Handling(**record["constraints"]),
             record["seed_base"],

@@ -51,10 +51,10 @@ def _watched(cell: Cell, work: Callable[[], None]) -> Uses:
 
 def trials(cell: Cell, x: list[float]) -> dict[str, Callable[[], Uses]]:
     """By a hash of what each tries. A problem is evaluated once, at `x`."""
-    own, work = cell.algorithm, {}
+    algorithm, work = cell.algorithm, {}
     if cell.problem.script:
         work[digest(cell.code.problem, cell.problem.function)] = partial(_evaluate, cell, x)
-    if own.script:
-        setup = repr((own.method, own.parameters, cell.problem.dim))
+    if algorithm.script:
+        setup = repr((algorithm.method, algorithm.parameters, cell.problem.dim))
         work[digest(cell.code.algorithm, setup)] = partial(_search, cell)
     return {name: partial(_watched, cell, one) for name, one in work.items()}

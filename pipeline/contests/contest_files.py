@@ -72,5 +72,7 @@ def write(folder: Path, results: Results, contest: Contest) -> None:
                 place=facts.functions.index(setup.function) + 1,
                 dim=setup.dim,
             )
-            own = folder / f"D{setup.dim}" if several and "{dim}" not in pattern else folder
-            files.write(own / name, _as_file(name, CONTENTS[content](contest, setup, curves)))
+            destination = folder / f"D{setup.dim}" if several and "{dim}" not in pattern else folder
+            files.write(
+                destination / name, _as_file(name, CONTENTS[content](contest, setup, curves))
+            )

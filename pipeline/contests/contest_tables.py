@@ -34,17 +34,19 @@ class Standing:
             yield f"{len(dims)} of the {len(contest.budgets)} dimensions"
         gaps = Counter(dim for _, dim in facts.gaps)
         incomplete = [
-            len(own.functions)
-            for own in (part.comparison for part in self.parts)
-            if len(own.functions) + gaps[own.dim or 0] < contest.functions
+            len(comparison.functions)
+            for comparison in (part.comparison for part in self.parts)
+            if len(comparison.functions) + gaps[comparison.dim or 0] < contest.functions
         ]
         if incomplete:
             yield f"{min(incomplete)} of the {contest.functions} functions"
         if runs := {runs for part in self.parts for runs in part.cells.runs} - {contest.runs}:
             yield f"{plural(min(runs), 'run')} in place of {contest.runs}"
         stated = ((p.comparison.dim or 0, p.comparison.budget.split()[0]) for p in self.parts)
-        own = [(setup.dim, str(setup.budget.evaluations)) for setup in self.results.setups]
-        if any(str(contest.budgets.get(dim, budget)) != budget for dim, budget in own or stated):
+        budgets = [(setup.dim, str(setup.budget.evaluations)) for setup in self.results.setups]
+        if any(
+            str(contest.budgets.get(dim, budget)) != budget for dim, budget in budgets or stated
+        ):
             yield "another budget"
         if any((setup.budget.target_error or 0) > SOLVED for setup in self.results.setups):
             yield "an earlier stop"
@@ -72,7 +74,7 @@ class Standing:
             f"{method} {self.caveat('score')}".strip(),
             ["algorithm", *header, *used],
             [
-                [name, *row, *(count(own.get(name, math.nan)) for own in used.values())]
+                [name, *row, *(count(amounts.get(name, math.nan)) for amounts in used.values())]
                 for name, row in rows.items()
             ],
         )
@@ -81,8 +83,8 @@ class Standing:
 def _weighted_score(standing: Standing) -> Iterator[Verdict]:
     score = scores.cec2017_score({p.comparison.dim or 0: p.cells for p in standing.parts})
     rows: dict[str, list[Entry]] = {
-        name: [Number(own.score, ".2f"), Number(own.se), Number(own.sr, ".2f")]
-        for name, own in score.iterrows()
+        name: [Number(row.score, ".2f"), Number(row.se), Number(row.sr, ".2f")]
+        for name, row in score.iterrows()
     }
     method = (
         "50 SEmin/SE + 50 SRmin/SR, with mean errors (SE) and ranks (SR) weighted by dimension."
@@ -109,16 +111,20 @@ def _by_function(
     for place, by_algorithm in setups.items():
         curves = {
             pooled[0]: [
-                curve for own in pooled for curve in outside.get(own) or results.curves(own)
+                curve
+                for member in pooled
+                for curve in outside.get(member) or results.curves(member)
             ]
             for pooled in by_algorithm.values()
         }
         runs, entered = min(map(len, curves.values())), {}
-        for setup, own in curves.items():
-            left_out[setup.algorithm] += len(own) - runs
-            made[setup.algorithm] += len(own)
+        for setup, cell_curves in curves.items():
+            left_out[setup.algorithm] += len(cell_curves) - runs
+            made[setup.algorithm] += len(cell_curves)
             if runs:
-                entered[setup.algorithm] = contest_files.entry(standing.contest, setup, own[:runs])
+                entered[setup.algorithm] = contest_files.entry(
+                    standing.contest, setup, cell_curves[:runs]
+                )
         if entered:
             rows[place] = rule(entered, next(iter(curves)).optimum)
     return pd.DataFrame(rows).T, {name: (n, made[name]) for name, n in left_out.items() if n}
@@ -160,8 +166,8 @@ def _run_score(
         total, ",.1f", standing.score_table(rows, ["score", "sum of ranks"], method)
     )
     detail: list[list[Entry]] = [
-        [f"D = {dim}", function, *(Number(value, ",.1f", value == own.max()) for value in own)]
-        for (dim, function), own in points[total.index].iterrows()
+        [f"D = {dim}", function, *(Number(value, ",.1f", value == row.max()) for value in row)]
+        for (dim, function), row in points[total.index].iterrows()
     ]
     header = ["dimension", "function", *total.index]
     heading = f"{title} score on each function"
@@ -207,8 +213,8 @@ def _feasibility(standing: Standing) -> Iterator[Verdict]:
     )
     specs["feasible share"] = ".2f"
     rows: list[list[Entry]] = [
-        [*place, *(Number(value, specs[name]) for name, value in own.items())]
-        for place, own in found.items()
+        [*place, *(Number(value, specs[name]) for name, value in statistics.items())]
+        for place, statistics in found.items()
     ]
     caption = (
         "The value f and the mean violation v of all runs, feasible or not. Runs are ordered by v, "
@@ -232,14 +238,20 @@ def _complexity(standing: Standing) -> Iterator[Verdict]:
     unit = "T0" if rule.passes else "T1"
     rows: list[list[Entry]] = [
         [
-            own.algorithm,
-            count(own.dim) if own.dim else "",
-            own.functions[0] if len(own.functions) == 1 else f"mean of {len(own.functions)}",
-            count(own.evaluations),
-            *(Number(time, ".3g") for time in (own.t0, own.t1, own.t2) if time is not None),
-            Number((own.t2 - own.t1) / (own.t0 or own.t1), ".3g"),
+            timing.algorithm,
+            count(timing.dim) if timing.dim else "",
+            timing.functions[0]
+            if len(timing.functions) == 1
+            else f"mean of {len(timing.functions)}",
+            count(timing.evaluations),
+            *(
+                Number(time, ".3g")
+                for time in (timing.t0, timing.t1, timing.t2)
+                if time is not None
+            ),
+            Number((timing.t2 - timing.t1) / (timing.t0 or timing.t1), ".3g"),
         ]
-        for own in timings
+        for timing in timings
     ]
     times = ["T0", "T1", "T2"] if rule.passes else ["T1", "T2"]
     header = ["algorithm", "D", "function", "evaluations", *times]
@@ -276,9 +288,11 @@ def verdicts(findings: list[Findings], results: Results, contest: Contest) -> It
     if not by_dim:
         return
     standing = Standing(contest, results, list(by_dim.values()))
-    found_here = [own for name in contest.tables for own in TABLES[name](standing)]
+    found_here = [verdict for name in contest.tables for verdict in TABLES[name](standing)]
     yield from found_here
-    if not any(own.table and own.sentence for own in found_here):  # A score has said as much.
+    if not any(
+        verdict.table and verdict.sentence for verdict in found_here
+    ):  # A score has said as much.
         yield Verdict(None, standing.caveat("protocol"))
     yield Verdict(None, contest.remark)
     yield from _complexity(standing)

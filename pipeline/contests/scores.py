@@ -86,10 +86,10 @@ def feasibility(values: Floats, violations: Floats) -> dict[str, float]:
     order = np.lexsort([values, violations])
     picks = {"best": order[0], "median": order[(len(order) - 1) // 2], "worst": order[-1]}
     row: dict[str, float] = {}
-    for name, own in (("f", pd.Series(values)), ("v", pd.Series(violations))):
+    for name, series in (("f", pd.Series(values)), ("v", pd.Series(violations))):
         with np.errstate(invalid="ignore"):
-            found = {"mean": own.mean(skipna=False), "std": own.std(skipna=False)}
-        found |= {statistic: own[run] for statistic, run in picks.items()}
+            found = {"mean": series.mean(skipna=False), "std": series.std(skipna=False)}
+        found |= {statistic: series[run] for statistic, run in picks.items()}
         row |= {f"{key} {name}": found[key] for key in ("best", "median", "mean", "worst", "std")}
     return row | {"feasible share": float(np.mean(violations == 0))}
 

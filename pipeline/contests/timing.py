@@ -92,10 +92,10 @@ def _kept(store: Store, measure: Callable[[], float], *facts: object) -> float:
 
 def _timing(cells: list[Cell], dim: int | None, rule: Complexity, store: Store) -> Timing:
     cell, suite = cells[0], get_suite(name := cells[0].problem.suite)
-    functions = [own.problem.function for own in cells]
+    functions = [member.problem.function for member in cells]
     if rule.function:
         functions = [suite.functions[0] if (rule.function, dim) in suite.gaps else rule.function]
-    count = min(rule.evaluations, *(own.budget.evaluations or 0 for own in cells))
+    count = min(rule.evaluations, *(member.budget.evaluations or 0 for member in cells))
     algorithm = cell.code.algorithm, cell.algorithm.method, cell.algorithm.parameters
     alone, whole = [], []
     for function in functions:
@@ -114,8 +114,8 @@ def timings(cells: list[Cell], rule: Complexity, store: Store) -> Iterator[Timin
     for cell in cells:
         shared = get_suite(cell.problem.suite).dims
         groups[cell.label, cell.problem.dim if shared else None].append(cell)
-    for (label, dim), own in groups.items():
+    for (label, dim), group in groups.items():
         try:
-            yield _timing(own, dim, rule, store)
+            yield _timing(group, dim, rule, store)
         except (Exception, SystemExit) as error:  # A user's algorithm may fail in any way.
             terminal.warn(f"{label} failed when it was timed for the complexity table: {error!r}")

@@ -16,8 +16,10 @@ def _quotas(root: Path) -> Iterator[float]:
             _, kinds, path = line.split(":", 2)
             if kinds and "cpu" not in kinds.split(","):
                 continue
-            own = Path(path.lstrip("/"))
-            for folder in (root / "sys/fs/cgroup" / kinds / part for part in (own, *own.parents)):
+            group = Path(path.lstrip("/"))
+            for folder in (
+                root / "sys/fs/cgroup" / kinds / part for part in (group, *group.parents)
+            ):
                 names = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if kinds else ("cpu.max",)
                 with suppress(OSError, ValueError):  # No limit is "max", or -1.
                     quota, period = " ".join((folder / name).read_text() for name in names).split()

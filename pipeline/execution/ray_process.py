@@ -51,11 +51,11 @@ def _task() -> Callable[..., Any]:
             from pipeline.execution.worker import serve
             from pipeline.support.environment import signature
 
-            own = signature()
+            ours = signature()
             differences = [
-                f"its {name} is {own.get(name)}, and the driver's is {wanted}"
+                f"its {name} is {ours.get(name)}, and the driver's is {wanted}"
                 for name, wanted in expected.items()
-                if own.get(name) != wanted
+                if ours.get(name) != wanted
             ]
         except ImportError as error:
             differences = [f"it cannot import the package ({error})"]

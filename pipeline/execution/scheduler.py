@@ -83,7 +83,7 @@ class Scheduler:
         problems = defaultdict(set)
         for run in runs:
             problems[run.cell.label].add(_problem(run.cell))
-        self._health = {name: _Health(len(own), name in proven) for name, own in problems.items()}
+        self._health = {name: _Health(len(runs), name in proven) for name, runs in problems.items()}
         self._supply, self._found = supply, interference.found
         self._interfering, self._noisy = set(interference.known), set[str]()
         self._queue = _in_turn(runs)
@@ -168,18 +168,18 @@ class Scheduler:
 
     def _judge(self, cell: Cell, steady: bool) -> Iterator[Finished]:
         """Settle the doubts about the cell's problem."""
-        own = [
+        of_problem = [
             doubted
             for doubted in self._doubted
             if doubted.run.cell.code.problem == cell.code.problem
         ]
-        self._doubted = [doubted for doubted in self._doubted if doubted not in own]
+        self._doubted = [doubted for doubted in self._doubted if doubted not in of_problem]
         if steady:
             self._interfering.add(cell.code.problem)
-            self._queue.extendleft([*(run for run, _ in own), *self._found(cell)])
+            self._queue.extendleft([*(run for run, _ in of_problem), *self._found(cell)])
         else:
             self._noisy.add(cell.code.problem)
-            yield from (self._noted(*doubted) for doubted in own)
+            yield from (self._noted(*doubted) for doubted in of_problem)
 
     def _take(
         self, batch: Batch, answer: list[Outcome] | Death | Exit | bool

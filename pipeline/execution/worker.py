@@ -147,7 +147,9 @@ def _compute(batch: Batch, run: int, root: str, node: str) -> Outcome:
         done = _attempt(batch, run, root, None)
         line = line_of(cell, run, done.seconds, done.fields | {"node": node})
         return Outcome(run, line, done.seconds, done.fault)
-    named = {name: file_hash(os.path.abspath(name)) for own in cell.scripts for name in own.named}
+    named = {
+        name: file_hash(os.path.abspath(name)) for script in cell.scripts for name in script.named
+    }
     with output_cap.capped(), watch_of(cell.scripts, root, batch.known) as watch:
         done = _attempt(batch, run, root, watch)
     seen = watch.seen() | named
@@ -187,11 +189,11 @@ def _difference(cell: Cell) -> str:
     """How this worker's code differs from the driver's, if it does."""
     if cell.code not in _verified:
         try:
-            own = code_of(cell.algorithm, cell.problem, cell.budget)
+            code = code_of(cell.algorithm, cell.problem, cell.budget)
         except (ImportError, ValueError) as error:
             return str(error)
-        if own != cell.code:
-            name = cell.label if own.algorithm != cell.code.algorithm else cell.problem.suite
+        if code != cell.code:
+            name = cell.label if code.algorithm != cell.code.algorithm else cell.problem.suite
             return f"the code, data or library version behind {name} differs"
         _verified.add(cell.code)
     return ""

@@ -118,8 +118,10 @@ class Code(NamedTuple):
 def code_of(
     algorithm: AlgorithmSpec, problem: ProblemSpec, budget: Budget, release: Release = CURRENT
 ) -> Code:
-    own = algorithm.revision(budget, release)
-    return Code(own, problem.revision(release), digest(own, problem.source_revision(release))[:8])
+    revision = algorithm.revision(budget, release)
+    return Code(
+        revision, problem.revision(release), digest(revision, problem.source_revision(release))[:8]
+    )
 
 
 @dataclass
@@ -190,8 +192,15 @@ class Cell:
 
     def seed(self, run: int) -> int:
         """48 bits, so that a spreadsheet shows every digit."""
-        own = self.problem
-        names = self.seed_base, own.suite, own.function, own.dim, self.algorithm.name, run
+        problem = self.problem
+        names = (
+            self.seed_base,
+            problem.suite,
+            problem.function,
+            problem.dim,
+            self.algorithm.name,
+            run,
+        )
         return int(digest(*map(str, names))[:12], 16)
 
 

@@ -45,15 +45,15 @@ class Part:
 
 def _fill(rows: pd.DataFrame, key: str, value: Any) -> bool:
     """Whether any row lacked it."""
-    own = rows[key] if key in rows else pd.Series(None, rows.index, object)
-    lacking = bool(own.isna().any())
-    rows[key] = own.astype(object).where(own.notna(), value)
+    stated = rows[key] if key in rows else pd.Series(None, rows.index, object)
+    lacking = bool(stated.isna().any())
+    rows[key] = stated.astype(object).where(stated.notna(), value)
     return lacking
 
 
 def _counted(part: Part, key: str, names: Sequence[str], mend: str) -> None:
     """Names the rows or columns of a bare matrix, which are known as (number, total)."""
-    if totals := {own[1] for own in part.rows[key].unique() if isinstance(own, tuple)}:
+    if totals := {label[1] for label in part.rows[key].unique() if isinstance(label, tuple)}:
         if len(names) != (total := totals.pop()):
             raise UserError(f"{where(part.rows)}: there are {total} {key}s without names; {mend}")
         part.rows[key] = [names[number] for number, _ in part.rows[key]]
@@ -65,7 +65,9 @@ def _name_functions(part: Part, problems: list[ProblemSpec], hints: Hints) -> No
         return
     names = list(hints.functions)
     if not names:
-        studied = list(dict.fromkeys(own.function for own in problems if own.suite == suite))
+        studied = list(
+            dict.fromkeys(problem.function for problem in problems if problem.suite == suite)
+        )
         every = list(get_suite(suite).functions) if suite in SUITES else []
         counted = [f"F{n + 1}" for n in range(first[1])] if suite == "cec2017" else []
         with_second = first[1] == 30 or hints.numbering == "consecutive"
@@ -82,9 +84,13 @@ def _take_labels_apart(rows: pd.DataFrame, own_names: set[str]) -> None:
     """A function's name may hold its suite and dimension, as CEC2017_F4 does."""
     texts = [text for text in rows.function.unique() if isinstance(text, str)]
     labels = {text: label_of(text) for text in texts if text not in own_names}
-    labels = {text: own for text, own in labels.items() if "function" in own.facts and not own.rest}
+    labels = {
+        text: label
+        for text, label in labels.items()
+        if "function" in label.facts and not label.rest
+    }
     for key in ("suite", "dim", "function") if labels else ():
-        said = rows.function.map({text: own.facts.get(key) for text, own in labels.items()})
+        said = rows.function.map({text: label.facts.get(key) for text, label in labels.items()})
         rows[key] = said.astype(object).where(said.notna(), rows.get(key))
 
 
@@ -131,7 +137,7 @@ def _assumed_suite(part: Part, problems: list[ProblemSpec], hints: Hints) -> str
 
 def _settle_dim(part: Part, problems: list[ProblemSpec], hints: Hints) -> None:
     lacking = part.rows.suite[part.rows.dim.isna()].unique()
-    for suite in (own for own in lacking if own in SUITES and get_suite(own).dims):
+    for suite in (name for name in lacking if name in SUITES and get_suite(name).dims):
         dims = {problem.asked_dim for problem in problems if problem.suite == suite} - {None}
         if not dims and suite == "classic23":
             dims = {get_suite(suite).default_dim}
@@ -144,7 +150,7 @@ def _settle_dim(part: Part, problems: list[ProblemSpec], hints: Hints) -> None:
 
 def place(part: Part, problems: list[ProblemSpec], hints: Hints) -> None:
     """Settles all but the algorithm."""
-    rows, own_names = part.rows, {own.function for own in problems if own.script}
+    rows, own_names = part.rows, {problem.function for problem in problems if problem.script}
     alone = hints.functions[0] if len(hints.functions) == 1 else None
     if _fill(rows, "function", alone or part.outer.get("function")) and rows.function.isna().any():
         lacking = where(rows[rows.function.isna()])
@@ -172,8 +178,8 @@ def place(part: Part, problems: list[ProblemSpec], hints: Hints) -> None:
 
 
 def _cells(part: Part) -> set[tuple[Any, ...]]:
-    own = part.rows[["suite", "function", "dim", "statistic"]].drop_duplicates()
-    return {(*row, part.outer.get("run")) for row in own.astype(str).itertuples(index=False)}
+    keys = part.rows[["suite", "function", "dim", "statistic"]].drop_duplicates()
+    return {(*row, part.outer.get("run")) for row in keys.astype(str).itertuples(index=False)}
 
 
 def name_algorithms(parts: list[Part], is_shared: bool, hints: Hints) -> None:
@@ -182,12 +188,16 @@ def name_algorithms(parts: list[Part], is_shared: bool, hints: Hints) -> None:
     cells = [_cells(part) for part in nameless if part.of_sheet.name]
     overlap = len(set().union(*cells)) < sum(map(len, cells))
     for part in parts:
-        own = part.of_file
-        by_sheet = part.of_sheet.name if overlap or not own.name or "borrowed" in own.facts else ""
+        origin = part.of_file
+        by_sheet = (
+            part.of_sheet.name if overlap or not origin.name or "borrowed" in origin.facts else ""
+        )
         by_file = (
-            own.name if is_shared or own.facts.keys() & {"function", "run", "statistic"} else ""
+            origin.name
+            if is_shared or origin.facts.keys() & {"function", "run", "statistic"}
+            else ""
         )
         if len(hints.algorithm) == 1 and (part in nameless or part.rows.algorithm.nunique() == 1):
             part.rows["algorithm"] = hints.algorithm[0]
-        _fill(part.rows, "algorithm", by_sheet or by_file or own.whole)
+        _fill(part.rows, "algorithm", by_sheet or by_file or origin.whole)
         _counted(part, "algorithm", hints.algorithm, "list them, as in 'imports.algorithm=[a,b]'")

@@ -95,15 +95,15 @@ def _affixed(labels: dict[str, Label], taken: set[str]) -> Iterator[str]:
 
 def _facts_of_headings(headings: dict[int, list[str]], taken: set[str]) -> dict[int, Facts]:
     """What they say; a `name` is whatever is not understood."""
-    labels = {text: label_of(text) for own in headings.values() for text in own}
+    labels = {text: label_of(text) for heading in headings.values() for text in heading}
     affixed = set(_affixed(labels, taken))
     summary = any(labels[text].facts.get("statistic") in SURE for text in affixed)
     found: dict[int, Facts] = {}
-    for place, own in headings.items():
+    for place, heading in headings.items():
         facts = found[place] = {}
-        for text in own:
+        for text in heading:
             said, rest = labels[text] if text in affixed else Label({}, text)
-            if summary and text == own[-1] and (statistic := beside_a_mean(rest)):
+            if summary and text == heading[-1] and (statistic := beside_a_mean(rest)):
                 said, rest = said | {"statistic": statistic}, ""
             if "function" in said and ": " in text:  # As "F1: Bent Cigar".
                 said, rest = {"function": text}, ""
@@ -130,7 +130,11 @@ def _axis_of_names(names: list[str], known: set[str], outer: Facts, hints: Hints
 
 def _settle_names(roles: set[str], found: dict[int, Facts], outer: Facts, hints: Hints) -> None:
     """Makes each name a fact. A column of a bare matrix is known as (number, total)."""
-    named = {p: own.pop("name", "") for p, own in found.items() if "name" in own or not own}
+    named = {
+        p: heading_facts.pop("name", "")
+        for p, heading_facts in found.items()
+        if "name" in heading_facts or not heading_facts
+    }
     known = roles | {key for facts in found.values() for key in facts} | {"function"} & {*outer}
     axis = _axis_of_names(list(named.values()), known, outer, hints)
     for number, (place, name) in enumerate(named.items()):
@@ -151,7 +155,7 @@ def _results(
     series = {place: facts for place, facts in found.items() if facts.keys() & _SERIES}
     stated = {place: facts for place, facts in found.items() if "statistic" in facts}
     # Beside a column of results, the points of a curve add nothing. EvoloPy's Best is often 0.
-    holds_runs = any({"run", "function"} & {*own} for own in series.values())
+    holds_runs = any({"run", "function"} & {*heading_facts} for heading_facts in series.values())
     if series and (holds_runs or not measures or "evolopy" in outer):
         return series | stated
     if not rows_repeat and any(facts["statistic"] in SURE for facts in stated.values()):
@@ -219,7 +223,7 @@ def settle(
     where: str, headings: list[list[str]], body: pd.DataFrame, outer: Facts, hints: Hints
 ) -> Columns:
     """`outer` is what the names of the sheet and the file say."""
-    titles = [" ".join(own) for own in headings]
+    titles = [" ".join(heading) for heading in headings]
     samples = {
         place: _sample(body[place])
         for place, title in enumerate(titles)
@@ -269,19 +273,20 @@ def _check_complete(
 
 
 def _check_distinct(where: str, columns: Columns, titles: list[str], may_be_runs: bool) -> None:
-    own = [titles[place] for place in columns.measured]
-    numbered = len(own) > 2 and len({re.sub(r"\d+$", "", title) for title in own}) == 1
+    measured = [titles[place] for place in columns.measured]
+    numbered = len(measured) > 2 and len({re.sub(r"\d+$", "", title) for title in measured}) == 1
     if may_be_runs and numbered and columns.across == {"algorithm"}:
         raise UserError(
-            f"{where}: the columns {_listed(own)} could be runs or algorithms; set "
+            f"{where}: the columns {_listed(measured)} could be runs or algorithms; set "
             "imports.layout=functions_by_runs or functions_by_algorithms"
         )
-    pairs = [re.split(r"[ _.-](?=[^ _.-]+$)", title) for title in own]
+    pairs = [re.split(r"[ _.-](?=[^ _.-]+$)", title) for title in measured]
     stems, endings = ({pair[n] for pair in pairs if len(pair) == 2} for n in (0, 1))
-    crossed = min(len(stems), len(endings)) > 1 and len(stems) * len(endings) == len(own)
+    crossed = min(len(stems), len(endings)) > 1 and len(stems) * len(endings) == len(measured)
     if may_be_runs and crossed and columns.across == {"algorithm"}:
         raise UserError(
-            f"{where}: the columns {_listed(own)} look like statistics of algorithms; end them in "
+            f"{where}: the columns {_listed(measured)} look like statistics of algorithms; "
+            f"end them in "
             "mean and std, or set imports.layout=functions_by_algorithms"
         )
     firsts: dict[str, int] = {}

@@ -79,10 +79,10 @@ def _matrix(sheet: Sheet, hints: Hints) -> tuple[Floats, list[int]] | None:
 def _readings(matrix: Floats, hints: Hints) -> Iterator[Floats]:
     """Either way round, and without a first row or column that rises, as labels do."""
     ways = {"checkpoints": [matrix], "runs": [matrix.T]}.get(hints.axes[0], [matrix, matrix.T])
-    for own, top, left in product(ways, (0, 1), (0, 1)):
-        labels = [own[0, left:]] * top + [own[top:, 0]] * left
+    for oriented, top, left in product(ways, (0, 1), (0, 1)):
+        labels = [oriented[0, left:]] * top + [oriented[top:, 0]] * left
         if all(len(line) > 2 and (np.diff(line) > 0).all() for line in labels):
-            yield own[top:, left:]
+            yield oriented[top:, left:]
 
 
 def _entry(table: Floats) -> _Entry | None:
@@ -99,8 +99,8 @@ def _contest(entry: _Entry, stated: str | None, studied: set[str]) -> Contest | 
     names = ("cec2022",) if len(entry.errors) == 16 and entry.stops is not None else None
     fitting = [CONTESTS[name] for name in names or _CONTESTS.get(len(entry.errors), ())]
     if stated:
-        return next((own for own in fitting if own.suite == stated), None)
-    return next(iter(sorted(fitting, key=lambda own: own.suite not in studied)), None)
+        return next((reading for reading in fitting if reading.suite == stated), None)
+    return next(iter(sorted(fitting, key=lambda reading: reading.suite not in studied)), None)
 
 
 def _orders(stem: str, suite: str) -> dict[str, tuple[int, int]]:
@@ -109,11 +109,11 @@ def _orders(stem: str, suite: str) -> dict[str, tuple[int, int]]:
     readings = {"function_dim": (int(first), int(second))}
     if not (f or d):
         readings["dim_function"] = int(second), int(first)
-    own = get_suite(suite)
+    definition = get_suite(suite)
     return {
         order: (k, dim)
         for order, (k, dim) in readings.items()
-        if f"F{k}" in (*own.choices, *own.withdrawn) and dim in own.dims
+        if f"F{k}" in (*definition.choices, *definition.withdrawn) and dim in definition.dims
     }
 
 
@@ -172,14 +172,14 @@ def _under_rules(rows: pd.DataFrame, entry: _Entry, contest: Contest, dim: int) 
 
 
 def _finals(sheet: Sheet, values: Floats, place: Facts, kind: str) -> pd.DataFrame:
-    own = {
+    columns = {
         "number": values,
         "run": np.arange(1, len(values) + 1),
         "statistic": "",
         "contest": True,
         "kind": kind,
     }
-    return pd.DataFrame(own | place | {"place": sheet.place, "line": sheet.numbers[-1]})
+    return pd.DataFrame(columns | place | {"place": sheet.place, "line": sheet.numbers[-1]})
 
 
 def read_contest(
@@ -193,8 +193,8 @@ def read_contest(
         return None
     (matrix, unused), stated = found, hints.suite or outer.get("suite")
     is_bare = matrix.size == sum(map(len, sheet.rows))
-    entries = [entry for own in _readings(matrix, hints) if (entry := _entry(own))]
-    ruled = [(entry, own) for entry in entries if (own := _contest(entry, stated, studied))]
+    entries = [entry for reading in _readings(matrix, hints) if (entry := _entry(reading))]
+    ruled = [(entry, contest) for entry in entries if (contest := _contest(entry, stated, studied))]
     entry, contest = ruled[0] if ruled else (entries[0] if entries else None, None)
     suite = contest.suite if contest else stated or min(studied)
     in_name = numbered and ("function" not in outer or not label_of(numbered[1]).facts)

@@ -74,7 +74,7 @@ class Reader:
         self._origins = {file: file_name_facts.of_file(file) for file in files}
         for file in files:
             self._folders[file.path.parent].append(file)
-        spellings = {(own.name, own.whole) for own in self._origins.values()}
+        spellings = {(origin.name, origin.whole) for origin in self._origins.values()}
         self._spellings = Counter(name for name, _ in spellings)
 
     def _siblings(self, file: File) -> Iterator[str]:
@@ -120,14 +120,18 @@ class Reader:
                 kept.append(sheet)
         if not kept:
             raise NothingThere(f"{file}: none of {', '.join(titles)} is chosen; see imports.sheet")
-        if left := [sheet.title for sheet in sheets if all(sheet is not own for own in kept)]:
+        if left := [
+            sheet.title
+            for sheet in sheets
+            if all(sheet is not sheet_results for sheet_results in kept)
+        ]:
             hints.notes.append(f"Of {file}, these are left out: {', '.join(left)}.")
         return kept
 
     def _of_file(self, file: File) -> list[Part]:
         sheets, of_file, parts = self._chosen(file), self._origins[file], []
         titles = [file_name_facts.of_title(sheet.title) for sheet in sheets]
-        among_means = any(own.facts.get("statistic") in SURE for own in titles)
+        among_means = any(title.facts.get("statistic") in SURE for title in titles)
         for sheet, of_sheet in zip(sheets, titles, strict=True):
             before, outer = len(self._hints.notes), of_file.facts | of_sheet.facts
             try:
@@ -168,14 +172,14 @@ class Reader:
 
     def _is_study(self, folder: PurePosixPath) -> bool:
         return {"runs.csv", manifest.NAME} <= {
-            own.path.name for own in self._folders.get(folder, ())
+            sibling.path.name for sibling in self._folders.get(folder, ())
         }
 
     def parts(self) -> Iterator[tuple[File, Part]]:
         studies, strays = set(filter(self._is_study, list(self._folders))), []
         outside = (file for file in self._files if studies.isdisjoint(file.path.parents))
         logs = map(iohprofiler.described, filter(iohprofiler.is_description, outside))
-        descriptions = {path: own for log in logs for path, own in log.items()}
+        descriptions = {path: log_file for log in logs for path, log_file in log.items()}
         for file in self._files:
             try:
                 if file.path.name == "runs.csv" and (

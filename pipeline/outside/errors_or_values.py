@@ -24,9 +24,13 @@ STATED = ["least", "most", "median"]  # Of a summary, beside its mean.
 
 
 def suite_name(text: str) -> str:
-    names = {name: name for name in SUITES} | {name: own.suite for name, own in CONTESTS.items()}
-    spellings = ((own, (plain(name), name.replace("20", "", 1))) for name, own in names.items())
-    return next((own for own, known in spellings if plain(text) in known), text)
+    names = {name: name for name in SUITES} | {
+        name: contest.suite for name, contest in CONTESTS.items()
+    }
+    spellings = (
+        (pattern, (plain(name), name.replace("20", "", 1))) for name, pattern in names.items()
+    )
+    return next((spelling for spelling, known in spellings if plain(text) in known), text)
 
 
 def number_of(function: str) -> int | None:
@@ -36,47 +40,49 @@ def number_of(function: str) -> int | None:
 
 def _renumbered(rows: pd.DataFrame, hints: Hints) -> pd.DataFrame:
     """CEC2017 is F1, F3 to F30 in the competition, but F1 to F29 in opfunu and the final report."""
-    own = rows.function.map({text: number_of(text) or 0 for text in rows.function.unique()})
-    numbers, name = set(own), rows.algorithm.iloc[0]
+    numbered = rows.function.map({text: number_of(text) or 0 for text in rows.function.unique()})
+    numbers, name = set(numbered), rows.algorithm.iloc[0]
     numbering = hints.numbering or ("official" if 2 not in numbers or 30 in numbers else None)
     if not hints.numbering and 30 not in numbers and rows.consecutive.notna().all():
         numbering = "consecutive"
     if numbering is None:
         raise UserError(
-            f"{where(rows[own == 2])}: CEC2017 has F2 but no F30 here, so the numbering is in "
+            f"{where(rows[numbered == 2])}: CEC2017 has F2 but no F30 here, so the numbering is in "
             "doubt. Set imports.numbering=consecutive if the functions run from 1 to 29, or "
             "imports.numbering=official if F2 is the withdrawn function"
         )
     if numbering == "consecutive" and 30 not in numbers:
         hints.notes.append(f"The functions 2 to 29 of {name} are shown as F3 to F30.")
-        moved = own > 1  # Its optimum was 100 × its number.
+        moved = numbered > 1  # Its optimum was 100 × its number.
         return rows.assign(
-            function=rows.function.mask(moved, (own + 1).astype(str)), offset=100.0 * moved
+            function=rows.function.mask(moved, (numbered + 1).astype(str)), offset=100.0 * moved
         )
     if 2 in numbers:
         hints.notes.append(f"The runs of {name} on the withdrawn F2 are left out.")
     elif 30 not in numbers and not hints.numbering and numbers != {1}:
         hints.notes.append("Imported CEC2017 functions are taken to be numbered F1, F3 to F30.")
-    return rows[own != 2]
+    return rows[numbered != 2]
 
 
 def _problem(
     problems: list[ProblemSpec], suite: str, function: str, dim: int | None
 ) -> ProblemSpec:
-    own = [problem for problem in problems if problem.suite == suite]
-    if suite in SUITES and not any(problem.script for problem in own):
+    candidates = [problem for problem in problems if problem.suite == suite]
+    if suite in SUITES and not any(problem.script for problem in candidates):
         name = function_name(get_suite(suite), function.replace(" ", ""))
         if name in get_suite(suite).fixed:
             dim = get_problem(suite, name).dim
-        own = [problem for problem in own if problem.function not in get_suite(suite).fixed]
-        if dim is None and len(dims := {problem.asked_dim for problem in own}) > 1:
+        candidates = [
+            problem for problem in candidates if problem.function not in get_suite(suite).fixed
+        ]
+        if dim is None and len(dims := {problem.asked_dim for problem in candidates}) > 1:
             raise ValueError("no dim is given; add that column, or set imports.dim")
-        if dim is None and not own and get_suite(suite).dims:
+        if dim is None and not candidates and get_suite(suite).dims:
             raise ValueError("no dim is given; add that column, or set imports.dim")
-        known = get_problem(suite, name, dim if dim is not None or not own else dims.pop())
+        known = get_problem(suite, name, dim if dim is not None or not candidates else dims.pop())
         optimum = None if get_suite(suite).has_instances else known.optimum  # Of which instance?
         return ProblemSpec(suite, name, known.dim, optimum, known.maximize)
-    for problem in own:
+    for problem in candidates:
         if problem.function.lower() == function.lower() and dim in (None, problem.dim):
             return problem
     name = f"F{number_of(function)}" if number_of(function) is not None else function

@@ -23,7 +23,7 @@ def of_title(title: str) -> Origin:
     if "function" in facts and re.match(r"(?i)f\d+: ", title):
         facts, rest = {"function": title}, ""
     summary = {"summary": True} if re.search(r"(?i)summar|statistic|\bstats?\b", title) else {}
-    kept = {key: own for key, own in facts.items() if key not in ("step", "evaluation")}
+    kept = {key: fact for key, fact in facts.items() if key not in ("step", "evaluation")}
     return Origin(kept | summary, "" if is_generic(rest) else rest, title)
 
 
@@ -35,15 +35,15 @@ def counts_functions_from_one(file: File) -> bool:
 def of_file(file: File) -> Origin:
     """The innermost name that says something counts."""
     *folders, stem = [*file.path.parts[:-1], _ENDINGS.sub("", file.path.stem)]
-    own = of_title(re.sub(r"(?<=\d_)S(?=\d+$)", "F", stem))  # As in jSOa_D30_S5.
+    of_name = of_title(re.sub(r"(?<=\d_)S(?=\d+$)", "F", stem))  # As in jSOa_D30_S5.
     if (mealpy := _MEALPY.fullmatch(stem)) and folders[-2:-1] == ["convergence"]:
-        own = Origin({"function": mealpy[1], "curve": True, "kind": "best"}, "", stem)
+        of_name = Origin({"function": mealpy[1], "curve": True, "kind": "best"}, "", stem)
     elif stem.endswith("_best_fit"):
         name = stem.removesuffix("_best_fit")
-        own = Origin({"statistic": "best", "kind": "best"}, name, name)
+        of_name = Origin({"statistic": "best", "kind": "best"}, name, name)
     for outer in map(of_title, reversed(folders)):
         places = {key: value for key, value in outer.facts.items() if key in _PLACES}
-        named = own if own.name or not outer.name else outer
+        named = of_name if of_name.name or not outer.name else outer
         borrowed = {"borrowed": True} if named is outer else {}
-        own = Origin(places | own.facts | borrowed, named.name, named.whole)
-    return own
+        of_name = Origin(places | of_name.facts | borrowed, named.name, named.whole)
+    return of_name

@@ -66,14 +66,16 @@ def _on_disk(path: Path, spared: list[Path], hints: Hints) -> Iterator[File]:
 
     for folder, inner, names in os.walk(path, onerror=refuse) if path.is_dir() else ():
         inner[:] = sorted(name for name in inner if not _is_litter(name))
-        for own in (Path(folder, name) for name in list(inner)):
-            if own.is_symlink() or own.resolve() in spared:
-                why = "a link" if own.is_symlink() else "this study's own"
-                hints.notes.append(f"The folder {own} is {why}, and was left out.")
-                inner.remove(own.name)
-        for own in (Path(folder, name) for name in sorted(names) if not _is_litter(name)):
-            inside = root / own.relative_to(path).as_posix()
-            yield File(str(own), inside, partial(_from_disk, own) if own.is_file() else bytes, own)
+        for entry in (Path(folder, name) for name in list(inner)):
+            if entry.is_symlink() or entry.resolve() in spared:
+                why = "a link" if entry.is_symlink() else "this study's own"
+                hints.notes.append(f"The folder {entry} is {why}, and was left out.")
+                inner.remove(entry.name)
+        for entry in (Path(folder, name) for name in sorted(names) if not _is_litter(name)):
+            inside = root / entry.relative_to(path).as_posix()
+            yield File(
+                str(entry), inside, partial(_from_disk, entry) if entry.is_file() else bytes, entry
+            )
 
 
 @contextmanager
@@ -116,7 +118,9 @@ def files_in(path: Path, spared: list[Path], hints: Hints) -> Iterator[list[File
     with ExitStack() as stack:
         found = []
         for file in (
-            inner for own in _on_disk(path, spared, hints) for inner in _unpacked(own, stack, [])
+            inner
+            for found_file in _on_disk(path, spared, hints)
+            for inner in _unpacked(found_file, stack, [])
         ):
             if hints.names("ignore", *file.path.parts[1:]):
                 hints.notes.append(f"{file} was left out, as asked.")

@@ -83,11 +83,11 @@ def _mapping(key: str, value: Any, example: str) -> dict[str, Any]:
         raise UserError(
             f"imports.{key} takes pairs, as in 'imports.{key}={example}', not {value!r}"
         )
-    return {str(name): own for name, own in pairs.items()}
+    return {str(name): value for name, value in pairs.items()}
 
 
 def read_hints(node: Mapping[str, Any]) -> Hints:
-    keys = [own.name for own in fields(Hints) if own.name not in ("notes", "used")]
+    keys = [hint.name for hint in fields(Hints) if hint.name not in ("notes", "used")]
     unknown = [key for key in node if key not in keys]
     if unknown:
         known = ", ".join(keys)
@@ -116,8 +116,8 @@ def entries(compare_with: Any, imports: Mapping[str, Any]) -> Iterator[tuple[Pat
     """Each file or folder, with its settings."""
     read_hints(imports)
     for item in compare_with if isinstance(compare_with, list) else [compare_with]:
-        own = dict(item) if isinstance(item, dict) else {"file": item}
-        if "file" not in own:
+        entry = dict(item) if isinstance(item, dict) else {"file": item}
+        if "file" not in entry:
             raise UserError("compare_with: settings need a file, as in {file:a.csv,dim:10}")
-        for file in listed_paths("compare_with", own.pop("file")):
-            yield Path(file).expanduser(), read_hints({**imports, **own})
+        for file in listed_paths("compare_with", entry.pop("file")):
+            yield Path(file).expanduser(), read_hints({**imports, **entry})

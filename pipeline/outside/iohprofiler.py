@@ -52,11 +52,11 @@ def described(file: File) -> dict[PurePosixPath, tuple[Facts, list[int]]]:
     try:
         content = json.loads(file.read())
         return {
-            file.path.parent / own["path"].replace("\\", "/"): (
-                _facts(content) | {"dim": int(own["dimension"])},
-                [int(run["evals"]) for run in own["runs"]],
+            file.path.parent / scenario["path"].replace("\\", "/"): (
+                _facts(content) | {"dim": int(scenario["dimension"])},
+                [int(run["evals"]) for run in scenario["runs"]],
             )
-            for own in content["scenarios"]
+            for scenario in content["scenarios"]
         }
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         mend = "close the logger, or name the file in imports.ignore"
@@ -108,7 +108,7 @@ def read_log(file: File, description: tuple[Facts, list[int]] | None, hints: Hin
         values[values >= sys.float_info.max] = np.nan  # No feasible point yet.
         curve = sampled_curve(points[:, 0], values, exact=True)._replace(evaluations=evaluations)
         curve.improvements["value"] *= sign
-        own = {"run": run, "line": line, "number": sign * values[-1], "evaluations": evaluations}
-        rows.append(own | {"curve": curve})
+        row = {"run": run, "line": line, "number": sign * values[-1], "evaluations": evaluations}
+        rows.append(row | {"curve": curve})
     frame = pd.DataFrame(rows).assign(**facts, statistic="", place=f"{file}, line", certain=True)
     return Table(frame, "a log of IOHprofiler")

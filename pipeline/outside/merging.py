@@ -72,15 +72,15 @@ def _algorithms(source: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 
 def _joined(
-    own: pd.DataFrame, known: dict[str, list[pd.DataFrame]], notes: list[str]
+    runs: pd.DataFrame, known: dict[str, list[pd.DataFrame]], notes: list[str]
 ) -> pd.DataFrame:
     """More runs of the very same algorithm are pooled; a mere namesake gets its own column."""
-    name, source = own.algorithm.iloc[0], own.source.iloc[0]
-    stem, ending = (name.removesuffix(PUBLISHED), PUBLISHED) if own.published.any() else (name, "")
+    name, source = runs.algorithm.iloc[0], runs.source.iloc[0]
+    stem, ending = (name.removesuffix(PUBLISHED), PUBLISHED) if runs.published.any() else (name, "")
     sources = chain([source], (f"{source}, {number}" for number in count(2)))
     others = (f"{stem} ({numbered}){ending}" for numbered in sources)
     label, reasons = name, list[str]()
-    while found := [why for earlier in known[label] if (why := _difference(own, earlier))]:
+    while found := [why for earlier in known[label] if (why := _difference(runs, earlier))]:
         label, reasons = next(others), [*reasons, *found]
     if reasons:
         notes.append(
@@ -88,23 +88,25 @@ def _joined(
         )
     for earlier in known[label]:
         seen = set(zip(earlier.identity, earlier.seed, strict=True))
-        own = own[
-            [not run[0] or run not in seen for run in zip(own.identity, own.seed, strict=True)]
+        runs = runs[
+            [not run[0] or run not in seen for run in zip(runs.identity, runs.seed, strict=True)]
         ]
-    known[label].append(own := own.assign(algorithm=label))
-    return own
+    known[label].append(runs := runs.assign(algorithm=label))
+    return runs
 
 
 def merge(runs: pd.DataFrame, imported: Imported) -> tuple[pd.DataFrame, list[str]]:
     """A study's runs followed by the imported ones, and what a reader must know about those."""
-    notes, parts = list[str](), [own := completed(runs)]
-    known = defaultdict(list, {name: [rows] for name, rows in own.groupby("algorithm")})
+    notes, parts = list[str](), [source_runs := completed(runs)]
+    known = defaultdict(list, {name: [rows] for name, rows in source_runs.groupby("algorithm")})
     kinds = ["suite", "dim", "budget"]
-    stated = (own if len(own) else pd.concat([own, *imported.sources])).drop_duplicates(kinds)
+    stated = (
+        source_runs if len(source_runs) else pd.concat([source_runs, *imported.sources])
+    ).drop_duplicates(kinds)
     for source in imported.sources:
         source = _with_targets(_with_budget(source, stated, notes), notes)
         parts += [_joined(rows, known, notes) for rows in _algorithms(source)]
-        for row in source.drop_duplicates(kinds).itertuples() if len(own) else ():
+        for row in source.drop_duplicates(kinds).itertuples() if len(source_runs) else ():
             if not (stated[kinds] == [row.suite, row.dim, row.budget]).all(axis=1).any():
                 notes.append(
                     f"{row.source} has runs on {row.suite} at D = {row.dim} with {row.budget}. This"

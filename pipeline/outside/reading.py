@@ -64,7 +64,8 @@ def _add(part: Part, found: _Found, hints: Hints) -> None:
 def _without(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
     """The rows of cells that `others` lacks."""
     keys = [
-        pd.MultiIndex.from_frame(own[_CELL_WITHOUT_BUDGET].astype(str)) for own in (rows, others)
+        pd.MultiIndex.from_frame(frame[_CELL_WITHOUT_BUDGET].astype(str))
+        for frame in (rows, others)
     ]
     return rows[~keys[0].isin(keys[1])]
 
@@ -76,20 +77,24 @@ def _are_impossible(means: pd.DataFrame) -> pd.Series:
 
 def _published(stated: pd.DataFrame, runs: pd.DataFrame, hints: Hints) -> Iterator[pd.DataFrame]:
     """A paper's figures. Beside the runs themselves, or without their number, they are no use."""
-    own = _without(stated, runs)
-    if len(own) < len(stated):
-        names = _listed(stated.origin[~stated.index.isin(own.index)], 4)
+    without_runs = _without(stated, runs)
+    if len(without_runs) < len(stated):
+        names = _listed(stated.origin[~stated.index.isin(without_runs.index)], 4)
         hints.notes.append(f"The statistics in {names} are left out, since the runs are there.")
-    if own.empty:
+    if without_runs.empty:
         return
-    means = one_run.as_summaries(own)
+    means = one_run.as_summaries(without_runs)
     means["published"] = means.published.fillna(hints.runs or np.nan)
     if means.empty or means.published.isna().any():
         lack = "has no means" if means.empty else "needs the number of runs; set imports.runs"
         if runs.empty:
-            kinds = ", ".join(own.statistic.unique())
-            raise UserError(f"{where(own)}: this is a summary ({kinds}), and not runs. It {lack}")
-        hints.notes.append(f"The summary in {_listed(own.origin, 4)} is left out. It {lack}.")
+            kinds = ", ".join(without_runs.statistic.unique())
+            raise UserError(
+                f"{where(without_runs)}: this is a summary ({kinds}), and not runs. It {lack}"
+            )
+        hints.notes.append(
+            f"The summary in {_listed(without_runs.origin, 4)} is left out. It {lack}."
+        )
     elif (wrong := _are_impossible(means)).any():
         raise UserError(f"{where(means[wrong])}: no runs have that mean, std or count; correct it")
     else:
@@ -100,7 +105,10 @@ def _published(stated: pd.DataFrame, runs: pd.DataFrame, hints: Hints) -> Iterat
 def _drop_repeated_curves(groups: list[_Found], hints: Hints) -> None:
     """Some tools write each run's curve, and its result again elsewhere."""
     finals = [
-        own[_CELL_WITHOUT_BUDGET] for found in groups for own in found.runs if "logged" not in own
+        frame[_CELL_WITHOUT_BUDGET]
+        for found in groups
+        for frame in found.runs
+        if "logged" not in frame
     ]
     known = (
         pd.concat(finals).drop_duplicates()
@@ -108,15 +116,15 @@ def _drop_repeated_curves(groups: list[_Found], hints: Hints) -> None:
         else pd.DataFrame(columns=_CELL_WITHOUT_BUDGET)
     )
     for found in groups:
-        kept = [_without(own, known) if "logged" in own else own for own in found.runs]
+        kept = [_without(frame, known) if "logged" in frame else frame for frame in found.runs]
         if sum(map(len, kept)) < sum(map(len, found.runs)):
             hints.notes.append("Curves are left out where the final results are there too.")
-        found.runs[:] = [own for own in kept if len(own)]
+        found.runs[:] = [frame for frame in kept if len(frame)]
 
 
 def _pooled(parts: list[pd.DataFrame]) -> pd.DataFrame:
     """Each cell must come from one sheet or file, unless their names number the runs."""
-    rows = pd.concat([own.assign(part=n) for n, own in enumerate(parts)], ignore_index=True)
+    rows = pd.concat([part.assign(part=n) for n, part in enumerate(parts)], ignore_index=True)
     if len(rows) > limits.TOTAL_RUNS:
         raise UserError(f"{rows.file[0]} has over {limits.TOTAL_RUNS:,} runs, the limit; split it")
     cells = cells_of(rows)
@@ -134,25 +142,29 @@ def _pooled(parts: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _listed(names: pd.Series, most: int = 12) -> str:
-    own = [str(name) for name in names.unique()]
-    return ", ".join(own if len(own) <= most else [*own[:3], "…", f"{own[-1]} ({len(own)})"])
+    distinct = [str(name) for name in names.unique()]
+    return ", ".join(
+        distinct
+        if len(distinct) <= most
+        else [*distinct[:3], "…", f"{distinct[-1]} ({len(distinct)})"]
+    )
 
 
 def _account(rows: pd.DataFrame) -> Iterator[str]:
-    for (_, layout, suite), own in rows.groupby(["group", "layout", "suite"], sort=False):
-        files, summary = list(own.file.unique()), bool(own.published.any())
+    for (_, layout, suite), alike in rows.groupby(["group", "layout", "suite"], sort=False):
+        files, summary = list(alike.file.unique()), bool(alike.published.any())
         name = files[0] if len(files) == 1 else f"{len(files)} files in {commonpath(files)}"
-        counts = own.published if summary else own.groupby(_CELL_WITHOUT_BUDGET).size()
+        counts = alike.published if summary else alike.groupby(_CELL_WITHOUT_BUDGET).size()
         runs = " to ".join(map(str, sorted({counts.min(), counts.max()})))
         each = "1 run each" if runs == "1" else f"{runs} runs each"
         if summary:
             each = f"a summary of {each}"
-        dims = f" at D = {_listed(own.dim[own.dim > 0])}" if own.dim.any() else ""
-        kinds = _listed(own.kind.map({"error": "errors", "best": "raw values"}).fillna("ours"))
-        failed = f", {failures:,} failed" if (failures := (own.status != "ok").sum()) else ""
+        dims = f" at D = {_listed(alike.dim[alike.dim > 0])}" if alike.dim.any() else ""
+        kinds = _listed(alike.kind.map({"error": "errors", "best": "raw values"}).fillna("ours"))
+        failed = f", {failures:,} failed" if (failures := (alike.status != "ok").sum()) else ""
         yield (
-            f"{name}: {layout}. {_listed(own.algorithm)} on {suite}{dims}: "
-            f"{_listed(own.function)}; {each}{failed}, as {kinds}."
+            f"{name}: {layout}. {_listed(alike.algorithm)} on {suite}{dims}: "
+            f"{_listed(alike.function)}; {each}{failed}, as {kinds}."
         )
 
 
@@ -176,17 +188,21 @@ def _read_entry(
     reader.note_faults(bool(groups), path)
     _drop_repeated_curves(list(groups.values()), hints)
     sources = [_pooled(found.runs) for found in groups.values() if found.runs]
-    if stated := [own for found in groups.values() for own in found.statistics]:
+    if stated := [statistic for found in groups.values() for statistic in found.statistics]:
         cells = pd.concat(
             [
                 pd.DataFrame(columns=_CELL_WITHOUT_BUDGET),
-                *(own[_CELL_WITHOUT_BUDGET] for own in sources),
+                *(source_rows[_CELL_WITHOUT_BUDGET] for source_rows in sources),
             ]
         )
         sources += _published(pd.concat(stated, ignore_index=True), cells.drop_duplicates(), hints)
-    sources = [imported.completed(interpret(own, problems, hints)) for own in sources]
-    readings = [line for own in sources for line in _account(own)]
-    return Imported([*(own[imported.ALL_COLUMNS] for own in sources), *earlier], readings)
+    sources = [
+        imported.completed(interpret(source_rows, problems, hints)) for source_rows in sources
+    ]
+    readings = [line for source_rows in sources for line in _account(source_rows)]
+    return Imported(
+        [*(source_rows[imported.ALL_COLUMNS] for source_rows in sources), *earlier], readings
+    )
 
 
 def read_imports(plan: Plan) -> Imported:

@@ -101,7 +101,9 @@ def _final_points(rows: pd.DataFrame, name: str, hints: Hints) -> pd.DataFrame:
         hints.notes.append(f"{sheet}: a run's result is the last point of its curve{remark}.")
     if name.startswith("evaluation"):
         finals["evaluations"] = finals.step
-        curves = (sampled_curve(own.step.to_numpy(), own.number.to_numpy()) for _, own in groups)
+        curves = (
+            sampled_curve(group.step.to_numpy(), group.number.to_numpy()) for _, group in groups
+        )
         finals["curve"] = None if rising.any() else pd.Series(list(curves), finals.index, object)
     dropped = ["cell", "step"] if numbered else ["cell", "step", "run"]
     return finals.sort_index().drop(columns=dropped).assign(logged=True)
@@ -115,7 +117,7 @@ def _unknown(rows: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
 
 
 def _refuse_column(rows: pd.DataFrame, name: str, values: pd.Series) -> NoReturn:
-    title, levels = name.removeprefix(UNKNOWN), [str(own) for own in values.unique()[:4]]
+    title, levels = name.removeprefix(UNKNOWN), [str(value) for value in values.unique()[:4]]
     heading = title if title.isdecimal() else quoted(title)
     mends = (
         f"Set 'imports.columns={{algorithm:{heading}}}' if it names the algorithms, "
@@ -172,7 +174,7 @@ def _check_unknown(rows: pd.DataFrame, cells: pd.Series, identified: bool) -> No
         if not len(values) or values.groupby(cells).nunique().max() < 2:
             continue
         is_unknown = name.startswith(UNKNOWN)
-        if is_unknown and is_fixed and all(is_number(own) for own in values[:100]):
+        if is_unknown and is_fixed and all(is_number(value) for value in values[:100]):
             raise UserError(
                 f"{where(rows)}: the column of results never changes from run to run, while "
                 f"{name[1:]} does; name in imports.ignore whichever holds no results"
@@ -215,7 +217,9 @@ def _check_order(rows: pd.DataFrame, cells: pd.Series, hints: Hints) -> None:
             "or runs_by_algorithms if they are sorted runs"
         )
     with np.errstate(all="ignore"):
-        ending = [_ends_in_statistics(own.to_numpy()) for _, own in groups if own.nunique() > 2]
+        ending = [
+            _ends_in_statistics(group.to_numpy()) for _, group in groups if group.nunique() > 2
+        ]
     if 2 * sum(ending) > len(ending):
         raise UserError(
             f"{where(rows[cells == cells.iloc[0]][-1:])}: the last values are statistics of those "
@@ -236,10 +240,15 @@ def _is_no_result(values: pd.Series, cells: pd.Series, others_have_fractions: bo
 def _check_counters(rows: pd.DataFrame, cells: pd.Series) -> None:
     """A column that is taken for an algorithm could be a setting or a count."""
     fractions = bool((rows.number % 1 > 0).any())
-    for name, own in rows.groupby("algorithm") if rows.algorithm.nunique() > 1 else ():
-        if _is_no_result(own.number, cells[own.index], fractions and own.number.notna().all()):
+    for name, of_algorithm in rows.groupby("algorithm") if rows.algorithm.nunique() > 1 else ():
+        if _is_no_result(
+            of_algorithm.number,
+            cells[of_algorithm.index],
+            fractions and of_algorithm.number.notna().all(),
+        ):
             raise UserError(
-                f"{where(own)}: the column {name} looks like a counter or a setting, and not like "
+                f"{where(of_algorithm)}: the column {name} looks like a counter or a setting, "
+                f"and not like "
                 f"results; set 'imports.ignore=[{quoted(name)}]', or else "
                 "imports.layout=runs_by_algorithms"
             )
@@ -280,5 +289,5 @@ def as_summaries(rows: pd.DataFrame) -> pd.DataFrame:
     )
     stated = stated.rename(columns={"best": "least", "worst": "most", "runs": "published"})
     return means.drop(columns=["run", "best"], errors="ignore").assign(
-        **{name: own.to_numpy() for name, own in stated.items()}
+        **{name: value.to_numpy() for name, value in stated.items()}
     )

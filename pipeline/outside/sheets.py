@@ -53,14 +53,14 @@ def _cell(value: Any) -> Any:
 def _sheet(file: File, kind: str, title: str, rows: Iterable[Iterable[Any]]) -> Sheet:
     sheet, cells = Sheet(file, title, f"{file}, {kind} {title}, row", [], []), 0
     for number, row in enumerate(rows, 1):
-        own = [_cell(value) for value in row]
-        if (cells := cells + len(own)) > _MOST_CELLS:
+        cells_of_row = [_cell(value) for value in row]
+        if (cells := cells + len(cells_of_row)) > _MOST_CELLS:
             raise UserError(f"{sheet.name} has over {_MOST_CELLS:,} cells, the limit; split it")
-        while own and own[-1] == "":
-            own.pop()
-        if own:
+        while cells_of_row and cells_of_row[-1] == "":
+            cells_of_row.pop()
+        if cells_of_row:
             sheet.numbers.append(number)
-            sheet.rows.append(own)
+            sheet.rows.append(cells_of_row)
     return sheet
 
 
@@ -79,7 +79,9 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 def _delimiter(text: str) -> str:
     """The one that shows a function column; else that of the last line with a number."""
-    last = next((own for own in text[-(2**20) :].splitlines()[::-1] if re.search(r"\d", own)), "")
+    last = next(
+        (line for line in text[-(2**20) :].splitlines()[::-1] if re.search(r"\d", line)), ""
+    )
     for delimiter in "\t;,| ":
         first = [cells for _, cells in islice(_split(text[: 2**20], delimiter), TITLE_LINES)]
         named = function_header(first)
@@ -137,20 +139,20 @@ def _old_workbook(file: File, data: bytes) -> Iterator[Sheet]:
 
 def _content(cell: Any) -> Any:
     """Of one place in a cell array."""
-    own = np.asarray(cell)
-    return own.item() if own.size == 1 else f"[{own.size} values]" if own.size else ""
+    array = np.asarray(cell)
+    return array.item() if array.size == 1 else f"[{array.size} values]" if array.size else ""
 
 
 def _variable(file: File, name: str, value: Any, hints: Hints) -> Iterator[Sheet]:
-    own = np.asarray(value)
-    if own.dtype.names and own.size == 1:
-        for field in own.dtype.names:
-            yield from _variable(file, f"{name}.{field}", own[field].item(), hints)
-    elif own.ndim == 2 and own.size > 1 and own.dtype.kind in "iufO":
-        rows = [map(_content, row) for row in own] if own.dtype == object else own.tolist()
+    array = np.asarray(value)
+    if array.dtype.names and array.size == 1:
+        for field in array.dtype.names:
+            yield from _variable(file, f"{name}.{field}", array[field].item(), hints)
+    elif array.ndim == 2 and array.size > 1 and array.dtype.kind in "iufO":
+        rows = [map(_content, row) for row in array] if array.dtype == object else array.tolist()
         yield _sheet(file, "variable", name, rows)
     else:
-        shape = " × ".join(map(str, own.shape))
+        shape = " × ".join(map(str, array.shape))
         hints.notes.append(
             f"The variable {name} of {file} ({shape}) is no matrix, and is left out."
         )

@@ -88,7 +88,7 @@ def note_lines(sheet: Sheet, rows: list[int], what: str, hints: Hints) -> None:
 
 
 def _check_widths(sheet: Sheet, header: Header, body: pd.DataFrame, is_long: bool) -> None:
-    named = max((place for place, own in enumerate(header.headings, 1) if own), default=0)
+    named = max((place for place, heading in enumerate(header.headings, 1) if heading), default=0)
     least = named if sheet.delimiter and is_long else 0
     for index in body.index if named else ():
         cells = sheet.rows[index]
@@ -100,7 +100,7 @@ def _check_widths(sheet: Sheet, header: Header, body: pd.DataFrame, is_long: boo
 
 
 def _chosen(body: pd.DataFrame, header: Header, sheet: Sheet, hints: Hints) -> pd.DataFrame:
-    titles = [" ".join(own).lower() for own in header.headings]
+    titles = [" ".join(heading).lower() for heading in header.headings]
     for heading, wanted in hints.only.items():
         if heading.lower() in titles:
             texts = body[titles.index(heading.lower())].map(as_text)
@@ -278,7 +278,7 @@ def _add_titles(facts: pd.DataFrame, blocks: pd.Series, titled: dict[str, Facts]
     if several:
         keys.append("statistic")
     for key in keys:
-        said = blocks[facts.index].map({text: own.get(key) for text, own in titled.items()})
+        said = blocks[facts.index].map({text: label.get(key) for text, label in titled.items()})
         if key == "statistic":
             facts[key] = facts[key].mask(facts[key] == "", said.fillna(""))
         elif key not in facts and said.notna().any():
@@ -318,7 +318,7 @@ def read_table(sheet: Sheet, outer: Facts, hints: Hints) -> Table:
         )
     body = _chosen(body, header, sheet, hints).copy()
     titled = {text: label_of(text).facts for text in blocks.unique()}
-    if all("function" in own for own in titled.values()):
+    if all("function" in label for label in titled.values()):
         outer = outer | {"function": ""}
     columns = column_roles.settle(sheet.where(header.first), header.headings, body, outer, hints)
     is_long = len(columns.measured) == 1 and columns.across == {"kind"}

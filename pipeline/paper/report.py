@@ -71,7 +71,7 @@ def _cell_tables(cells: pd.DataFrame) -> Iterator[Table]:
         "function,algorithm,paper min,our min,paper mean,our mean,paper std,our std,p"
         " (Holm),verdict,our evaluations"
     )
-    for table, own in cells.groupby("table", sort=False):
+    for table, of_table in cells.groupby("table", sort=False):
         spec = ".10g" if STUDIES[table] == "engineering" else ".2e"
         rows: list[list[Entry]] = [
             [
@@ -80,7 +80,7 @@ def _cell_tables(cells: pd.DataFrame) -> Iterator[Table]:
                 *(Number(c[key]) for key in ("std", "std_ours", "p_holm")),
                 *(c["verdict"], count(c["evaluations"])),
             ]
-            for c in own.to_dict("records")
+            for c in of_table.to_dict("records")
         ]
         caption = (
             "The verdict is on the mean: Welch's test of the gap beyond the paper's rounding, or "
@@ -92,7 +92,7 @@ def _cell_tables(cells: pd.DataFrame) -> Iterator[Table]:
 
 def _test_tables(tests: pd.DataFrame) -> Iterator[Table]:
     header = ["function", "algorithm", "paper p", "our p", "mkoa is", "verdict", "our evaluations"]
-    for table, own in tests.fillna({"direction": ""}).groupby("table"):
+    for table, of_table in tests.fillna({"direction": ""}).groupby("table"):
         rows: list[list[Entry]] = [
             [
                 t.function,
@@ -103,7 +103,7 @@ def _test_tables(tests: pd.DataFrame) -> Iterator[Table]:
                 t.verdict,
                 count(t.evaluations),
             ]
-            for t in own.itertuples()
+            for t in of_table.itertuples()
         ]
         caption = (
             "Two p-values agree if both or neither are below 0.05. The paper gives no direction."
@@ -121,11 +121,11 @@ def _overview(judged: pd.DataFrame) -> Table:
         [
             table,
             STUDIES[table],
-            count(own.sum()),
-            *map(count, own[kinds]),
+            count(counts.sum()),
+            *map(count, counts[kinds]),
             count(doubtful[table]) if tested[table] else "",
         ]
-        for table, own in tally.iterrows()
+        for table, counts in tally.iterrows()
     ]
     caption = (
         "A cell is one algorithm on one function. It agrees unless a difference is shown, and the "

@@ -27,8 +27,10 @@ _STAND_INS = {
 def folders(config_dir: Path | None) -> list[Path]:
     if config_dir and not config_dir.is_dir():
         raise UserError(f"--config-dir {config_dir} is not a folder")
-    own = [folder.resolve() for folder in (config_dir, Path("conf")) if folder and folder.is_dir()]
-    return list(dict.fromkeys([CONF, *own]))
+    users = [
+        folder.resolve() for folder in (config_dir, Path("conf")) if folder and folder.is_dir()
+    ]
+    return list(dict.fromkeys([CONF, *users]))
 
 
 def _text(file: Path) -> str:

@@ -127,12 +127,12 @@ class _Composer:
     def axes(self, texts: Sequence[str]) -> Axes:
         """As in Hydra, the last override of a key counts."""
         axes = {}
-        for own in (axis(text, self._loader) for text in texts):
-            if own[0].is_hydra_override() or own[0].key_or_group == "hydra":
-                for single in own:
+        for swept in (axis(text, self._loader) for text in texts):
+            if swept[0].is_hydra_override() or swept[0].key_or_group == "hydra":
+                for single in swept:
                     hydra_keys.check(single.key_or_group, single.value())
             else:
-                axes[own[0].key_or_group] = [self._checked(single) for single in own]
+                axes[swept[0].key_or_group] = [self._checked(single) for single in swept]
         return axes
 
     def config(self, choices: Sequence[Override]) -> DictConfig:
@@ -153,7 +153,7 @@ class _Composer:
         return self._composed[texts]
 
     def resolved(self, overrides: Sequence[Override]) -> Node:
-        choices = [own for own in overrides if own.key_or_group in self._groups]
+        choices = [parsed for parsed in overrides if parsed.key_or_group in self._groups]
         whole = self.config(choices)
         HydraConfig.instance().cfg = cast(Any, whole)  # For ${hydra:...}.
         config = copy.deepcopy(
@@ -162,12 +162,12 @@ class _Composer:
         for choice in choices:
             if _needs_no_config(group := choice.key_or_group, choice.value()):
                 OmegaConf.update(config, _WITHOUT_CONFIG[group], choice.value(), force_add=True)
-        for own in (own for own in overrides if own not in choices):
-            if own.is_delete():
-                if OmegaConf.select(config, own.key_or_group) is None:
+        for parsed in (parsed for parsed in overrides if parsed not in choices):
+            if parsed.is_delete():
+                if OmegaConf.select(config, parsed.key_or_group) is None:
                     continue  # Another of the study's algorithms may have it.
-                self.deleted.add(own.key_or_group)
-            self._loader._apply_overrides_to_config([own], config)
+                self.deleted.add(parsed.key_or_group)
+            self._loader._apply_overrides_to_config([parsed], config)
         plain: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
         return dict(plain)
 
@@ -193,7 +193,7 @@ class _Composer:
                 self._refuse_unknown(key)
         del node["default_algorithms"]
         algorithm = node.pop("algorithm", None) or {}
-        set_keys = (own.key_or_group for own in overrides if not own.is_delete())
+        set_keys = (parsed.key_or_group for parsed in overrides if not parsed.is_delete())
         names = dict.fromkeys(key.split(".")[1] for key in set_keys if key.startswith("algorithm."))
         parameters = {name: algorithm.pop(name) for name in names}
         node["name"] = experiment if node["name"] in (None, "") else node["name"]
@@ -214,7 +214,7 @@ def _with_defaults(composer: _Composer, given: Axes) -> Axes:
     if asked := [key for key in _BUDGETS if key in given]:
         # Whatever kind of budget is asked for replaces the experiment's kind.
         axes |= composer.axes([f"{key}=null" for key in _BUDGETS[1:] if key not in asked])
-    elif any(own.value() is not None for own in given.get("budget.seconds", ())):
+    elif any(parsed.value() is not None for parsed in given.get("budget.seconds", ())):
         axes |= composer.axes([f"{key}=null" for key in _BUDGETS])
     axes |= given
     chosen = {"algorithm", "algorithm.method"} & axes.keys()
@@ -224,7 +224,7 @@ def _with_defaults(composer: _Composer, given: Axes) -> Axes:
         if not isinstance(names, list) or not names:
             raise UserError("default_algorithms must list names; or write algorithm=a,b")
         axes |= composer.axes([f"algorithm={','.join(quoted(str(name)) for name in names)}"])
-    return dict(sorted(axes.items(), key=lambda own: own[0] != "algorithm"))
+    return dict(sorted(axes.items(), key=lambda parsed: parsed[0] != "algorithm"))
 
 
 def compose(overrides: Sequence[str], config_dir: Path | None = None) -> list[Job]:
@@ -236,7 +236,7 @@ def compose(overrides: Sequence[str], config_dir: Path | None = None) -> list[Jo
             raise UserError(f"the sweep has over {MOST_JOBS:,} combinations; split the study")
         experiment = str(axes["experiment"][0].value()) if "experiment" in axes else None
         jobs = [composer.job(combination, experiment) for combination in product(*axes.values())]
-    for key in (key for key, own in axes.items() if own[0].is_delete()):
+    for key in (key for key, swept in axes.items() if swept[0].is_delete()):
         if key not in composer.deleted:
             raise UserError(f"no algorithm's config sets {key}, so leave out ~{key}")
     return jobs

@@ -46,18 +46,20 @@ def name_in(opened: Opened, name: str) -> str:
         if inspect.isfunction(value) or isinstance(value, Compiled) or is_optimizer(value)
         if not title.startswith("_")
     }
-    own = {title: value for title, value in possible.items() if value.__module__ == MAIN}
-    fitting = [title for title, value in (own or possible).items() if _looks_like_one(value)]
+    defined_here = {title: value for title, value in possible.items() if value.__module__ == MAIN}
+    fitting = [
+        title for title, value in (defined_here or possible).items() if _looks_like_one(value)
+    ]
     usual = [t for t in fitting if list(inspect.signature(possible[t]).parameters)[:1] == ["fun"]]
     for candidates in (
         usual,
-        fitting or list(own),
-        [t for t in own if t == opened.script.path.stem],
+        fitting or list(defined_here),
+        [t for t in defined_here if t == opened.script.path.stem],
     ):
         if not name and len(candidates) == 1:
             return candidates[0]
     fault = f"has no function {name!r}" if name else "does not hold exactly one algorithm"
-    choices = ", ".join(own or fitting) or "none is defined"
+    choices = ", ".join(defined_here or fitting) or "none is defined"
     raise UserError(f"{opened.script.path} {fault}; write FILE.py:NAME with one of: {choices}")
 
 
@@ -66,5 +68,5 @@ def choose_algorithm(method: str, options: Parameters, scripts: Scripts) -> Choi
         return Choice(get_algorithm(method), method)
     opened, name = scripts.open(method)
     name, script = name_in(opened, name), opened.script
-    own = script.path if script.language else opened.names[name]
-    return Choice(get_algorithm(own, options), name, script)
+    implementation = script.path if script.language else opened.names[name]
+    return Choice(get_algorithm(implementation, options), name, script)

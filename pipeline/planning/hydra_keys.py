@@ -44,8 +44,8 @@ def check(key: str, value: Any) -> None:
 def check_config(config: DictConfig, plain: DictConfig) -> None:
     """Refuse what a config file changes in Hydra's branch, as against the `plain` config."""
     changed, usual = (
-        keys_of({"hydra": OmegaConf.to_container(own.hydra, enum_to_str=True)})
-        for own in (config, plain)
+        keys_of({"hydra": OmegaConf.to_container(variant.hydra, enum_to_str=True)})
+        for variant in (config, plain)
     )
     for key, value in changed.items():
         if not key.startswith(_NOT_SETTINGS) and value != usual.get(key):

@@ -80,7 +80,7 @@ def _algorithm(
 
 def _official_budget(problem: ProblemSpec) -> int:
     if problem.script or not (contest := rules.chosen(True, problem.suite)):
-        suites = ", ".join(dict.fromkeys(own.suite for own in rules.CONTESTS.values()))
+        suites = ", ".join(dict.fromkeys(known.suite for known in rules.CONTESTS.values()))
         raise UserError(
             f"only {suites} have an official budget; set budget.evaluations to a number"
         )
@@ -146,12 +146,12 @@ def _label(cells: list[Cell], names_in_use: Collection[str]) -> None:
     for cell in cells:
         namesakes[cell.algorithm.name].append((cell, traits(cell)))
     for name, group in namesakes.items():
-        keys = dict.fromkeys(key for _, own in group for key in own)
-        varying = [key for key in keys if len({repr(own.get(key)) for _, own in group}) > 1]
+        keys = dict.fromkeys(key for _, values in group for key in values)
+        varying = [key for key in keys if len({repr(values.get(key)) for _, values in group}) > 1]
         exact, rounded = [], []
-        for _, own in group:
-            exact.append(_with_details(name, {key: own.get(key) for key in varying}))
-            rounded.append(_with_details(name, {key: _rounded(own.get(key)) for key in varying}))
+        for _, values in group:
+            exact.append(_with_details(name, {key: values.get(key) for key in varying}))
+            rounded.append(_with_details(name, {key: _rounded(values.get(key)) for key in varying}))
         distinct = len(set(rounded)) == len(set(exact))
         for (cell, _), long, short in zip(group, exact, rounded, strict=True):
             cell.label = short if distinct and long not in names_in_use else long
@@ -227,8 +227,8 @@ def _check_size(runs: int) -> None:
 def _check(plan: Plan) -> None:
     if not plan.cells and not plan.settings.compare_with:
         raise UserError("algorithm=none runs nothing; name files, as in 'compare_with=[a.csv]'")
-    own = {problem.suite for problem in plan.problems if problem.script}
-    if both := own & {problem.suite for problem in plan.problems if not problem.script}:
+    users = {problem.suite for problem in plan.problems if problem.script}
+    if both := users & {problem.suite for problem in plan.problems if not problem.script}:
         name = min(both)
         raise UserError(f"a file of yours and a built-in suite are both named {name}; rename it")
     if len({cell.cell_key for cell in plan.cells}) < len(plan.cells):
@@ -240,7 +240,7 @@ def _check_contest(official: bool | str, cells: list[Cell], jobs: list[Job]) -> 
     if isinstance(official, str) and suites != {suite := rules.CONTESTS[official].suite}:
         raise UserError(f"analysis.official={official} needs suite={suite}")
     if cells and (len(suites) > 1 or not rules.chosen(official, *suites)):
-        known = ", ".join(dict.fromkeys(own.suite for own in rules.CONTESTS.values()))
+        known = ", ".join(dict.fromkeys(contest.suite for contest in rules.CONTESTS.values()))
         raise UserError(f"analysis.official needs one of the suites {known}")
     budgets = {(cell.problem.dim, cell.budget.evaluations) for cell in cells}
     if len(budgets) > len(dict(budgets)) or not all(dict(budgets).values()):

@@ -79,8 +79,10 @@ def _switch(name: str, value: Any) -> bool:
 
 
 def _choice(name: str, value: Any, choices: tuple[Any, ...]) -> Any:
-    if not any(value is own or (isinstance(own, str) and value == own) for own in choices):
-        listed = ", ".join(str(own).lower() for own in choices)
+    if not any(
+        value is choice or (isinstance(choice, str) and value == choice) for choice in choices
+    ):
+        listed = ", ".join(str(choice).lower() for choice in choices)
         raise ValueError(f"{name} must be one of {listed}, not {value!r}")
     return value
 

@@ -43,8 +43,8 @@ def _of_python(opened: Opened, functions: Any) -> dict[str, Problem]:
     found = {name: value for name, value in opened.names.items() if isinstance(value, Problem)}
     if not found:
         raise UserError(f"{path} defines no problem; add: name = mkoa.Problem(f, bounds)")
-    own = Suite(path.name, list(found), lambda function, _: found[function])
-    chosen = {function: found[function] for function in _chosen(own, functions)}
+    suite = Suite(path.name, list(found), lambda function, _: found[function])
+    chosen = {function: found[function] for function in _chosen(suite, functions)}
     for function, problem in chosen.items():
         _check_axes(function, problem)
     return chosen
@@ -101,7 +101,10 @@ def problems_of(node: Node, scripts: Scripts) -> list[ProblemSpec]:
         name, asked = own_suite(node), dict.fromkeys(built)
     else:
         asked = _dimensions(name := str(name), functions, dim)
-        built = {function: get_problem(name, function, own) for function, own in asked.items()}
+        built = {
+            function: get_problem(name, function, asked_dim)
+            for function, asked_dim in asked.items()
+        }
     return [
         ProblemSpec(
             name, f, p.dim, p.optimum, p.maximize, p.constrained, asked[f] and p.dim, script

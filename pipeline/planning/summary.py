@@ -29,11 +29,11 @@ def show_plan(plan: Plan, missing: int, damaged: int, again: Mapping[tuple[str, 
     }
     print(f"Study {plan.settings.name}")
     if plan.cells:
-        shared = {own.suite for own in plan.problems if own.asked_dim}
+        shared = {problem.suite for problem in plan.problems if problem.asked_dim}
         suites = dict.fromkeys(
-            f"{own.suite} at D = {own.dim}" if own.asked_dim else own.suite
-            for own in plan.problems
-            if own.asked_dim or own.suite not in shared
+            f"{problem.suite} at D = {problem.dim}" if problem.asked_dim else problem.suite
+            for problem in plan.problems
+            if problem.asked_dim or problem.suite not in shared
         )
         print(f"  algorithms  {len(labels)}: {', '.join(labels)}")
         print(f"  problems    {len(problems)}: {', '.join(suites)}")

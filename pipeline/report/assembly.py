@@ -153,10 +153,14 @@ def link_report(report: Report, address: str) -> None:
     amend_page(report.folder, lambda page: links.linked(page, address))
 
 
-def _with_imports(own: pd.DataFrame, folder: Path, earlier: pd.DataFrame) -> pd.DataFrame:
+def _with_imports(computed: pd.DataFrame, folder: Path, earlier: pd.DataFrame) -> pd.DataFrame:
     curves = imported.with_curves(folder, earlier) if len(earlier) else []
     outside = earlier.assign(curve=pd.Series(curves, dtype=object))[earlier.source != ""]
-    parts = imported.completed(own), imported.completed(outside), imported.read_published(folder)
+    parts = (
+        imported.completed(computed),
+        imported.completed(outside),
+        imported.read_published(folder),
+    )
     return pd.concat(parts, ignore_index=True)
 
 

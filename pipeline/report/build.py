@@ -134,7 +134,10 @@ def _write_all_but_page(
     scaling = list(scalability.of_study(findings, looks))
     pictures = press.add(folder / "figures", (picture for _, picture in scaling))
     verdicts = list(_verdicts(folder, findings, results, shown))
-    overall = [*(own.table for own in verdicts if own.table), *(table for table, _ in scaling)]
+    overall = [
+        *(verdict.table for verdict in verdicts if verdict.table),
+        *(table for table, _ in scaling),
+    ]
     _write_tables(folder, overall, sections, results, names)
     _write_methods(folder, sections, shown)
     metrics = {files.folder_name(found.comparison): _metrics(found, names) for found in findings}

@@ -73,8 +73,10 @@ def _imported_setup(cell: pd.DataFrame) -> Setup:
 
 def outside_setups(runs: pd.DataFrame) -> Iterator[Outside]:
     """For each cell whose imported runs all have a curve, or all share a condensed one."""
-    own = runs[(runs.source != "") & (runs.status != LOST)]
-    for _, cell in own.groupby(CELL_COLUMNS, sort=False) if own.curve.notna().any() else ():
+    imported = runs[(runs.source != "") & (runs.status != LOST)]
+    for _, cell in (
+        imported.groupby(CELL_COLUMNS, sort=False) if imported.curve.notna().any() else ()
+    ):
         curves, first = cell.curve.tolist(), cell.curve.iloc[0]
         if all(isinstance(curve, Curve) for curve in curves):
             yield Outside(_imported_setup(cell), curves, None)
@@ -126,7 +128,7 @@ class Results:
             runs = runs.sort_values("algorithm", key=lambda names: names.map(place), kind="stable")
             setups = sorted(setups, key=lambda setup: place[setup.algorithm])
             reference = reference or self.runs.algorithm.iloc[0]
-        own = {replace(setup, algorithm=labels[setup.algorithm]): setup for setup in setups}
+        unlabelled = {replace(setup, algorithm=labels[setup.algorithm]): setup for setup in setups}
 
         def keyed(values: Mapping[str, Any]) -> dict[str, Any]:
             return {labels[name]: value for name, value in values.items() if name in labels}
@@ -135,8 +137,8 @@ class Results:
             self,
             runs=runs.assign(algorithm=runs.algorithm.map(labels)),
             names={label: name for name, label in labels.items()},
-            setups=list(own),
-            curves=lambda setup: self.curves(own[setup]),
+            setups=list(unlabelled),
+            curves=lambda setup: self.curves(unlabelled[setup]),
             outside=[
                 each._replace(setup=replace(each.setup, algorithm=labels[each.setup.algorithm]))
                 for each in self.outside

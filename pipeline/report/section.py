@@ -45,22 +45,24 @@ def _curve_rows(courses: dict[Setup, anytime.Course]) -> pd.DataFrame:
         return pd.DataFrame()
     keys = pd.DataFrame([setup.key for setup in courses])
     keys["quantity"] = ["value" if setup.optimum is None else "error" for setup in courses]
-    rows = pd.concat([own.by_evaluations for own in courses.values()], keys=keys.index)
+    rows = pd.concat([course.by_evaluations for course in courses.values()], keys=keys.index)
     return rows.droplevel(1).join(keys).rename(columns={"step": "evaluations"})
 
 
-def _courses(own: Comparison, results: Results) -> dict[Setup, anytime.Course]:
+def _courses(comparison: Comparison, results: Results) -> dict[Setup, anytime.Course]:
     """Imported runs that were pooled with the study's own are in the same course."""
-    found = (each for each in results.outside if each.setup.is_in(own))
+    found = (each for each in results.outside if each.setup.is_in(comparison))
     outside = {(each.setup.function, each.setup.algorithm): each for each in found}
     courses = {}
 
     def add(setup: Setup, curves: list[anytime.Curve]) -> None:
         if curves:
             errors = setup.optimum is not None
-            courses[setup] = anytime.course(curves, errors, setup.maximize, own.facts.zero_below)
+            courses[setup] = anytime.course(
+                curves, errors, setup.maximize, comparison.facts.zero_below
+            )
 
-    for setup in results.setups_of(own):
+    for setup in results.setups_of(comparison):
         more = outside.pop((setup.function, setup.algorithm), None)
         add(setup, [*results.curves(setup), *(more.curves if more else ())])
     for setup, curves, condensed in outside.values():
@@ -76,7 +78,7 @@ def _print_for_paper(
     if wish := results.presentation.figures:
         functions = chosen_functions(wish.functions, results.runs.function.unique(), "figures")
         if prints := press.add(folder, panels.for_paper(replace(wish, functions=functions))):
-            captions = (f"{own.name}: {title}. {own.caption}\n" for own in prints)
+            captions = (f"{picture.name}: {title}. {picture.caption}\n" for picture in prints)
             files.write(folder / "captions.txt", "".join(captions))
 
 
@@ -84,19 +86,19 @@ def section_of(
     found: Findings, results: Results, looks: style.Styles, press: Press, folder: Path, part: str
 ) -> Section:
     """Its figures go to `folder / part`, each as soon as it can be drawn."""
-    own, setups = found.comparison, results.setups_of(found.comparison)
+    comparison, setups = found.comparison, results.setups_of(found.comparison)
     pictures = press.add(folder / part, overview.of_comparison(found, looks))
     pictures += press.add(folder / part, sensitivity.pictures(found))
-    by_setup = _courses(own, results)
+    by_setup = _courses(comparison, results)
     courses = {(setup.function, setup.algorithm): course for setup, course in by_setup.items()}
-    functions = list(own.runs.function[on_shared_functions(own.runs)].unique())
+    functions = list(comparison.runs.function[on_shared_functions(comparison.runs)].unique())
     timed = [setup for setup, course in by_setup.items() if course.pairs or setup in setups]
     budgets = [(s.algorithm, s.budget.evaluations) for s in timed if s.function in functions]
     horizon = summaries.horizon(found.evaluations, budgets)
     ecdf, panels = anytime.ecdf(courses, functions, horizon), Panels(found, courses, looks)
     shares = [overview.ecdf(ecdf, looks)] if ecdf.functions else []
     pictures += press.add(folder / part, chain(shares, panels.overview()))
-    _print_for_paper(panels, own.title, results, press, folder / "paper" / part)
+    _print_for_paper(panels, comparison.title, results, press, folder / "paper" / part)
     shown = [
         standard.ranking(found, ecdf),
         *([standard.success(found)] if len(found.successes) else []),
@@ -107,9 +109,9 @@ def section_of(
     ]
     views = explorer.view_keys(found)
     return Section(
-        name=files.folder_name(own),
-        title=own.title,
-        functions=own.functions,
+        name=files.folder_name(comparison),
+        title=comparison.title,
+        functions=comparison.functions,
         answer=narrative.answer(found),
         cost=narrative.fairness(found, results),
         unfair=summaries.is_unfair(found.evaluations),

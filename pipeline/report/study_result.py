@@ -48,8 +48,8 @@ def _read_tables(folder: Path) -> dict[str, pd.DataFrame]:
         if "/" in name:
             comparison, _, table = name.partition("/")
             parts[table][comparison] = tables[name]
-    for name, own in parts.items():
-        stacked = pd.concat(own, names=["comparison"]).reset_index("comparison")
+    for name, by_comparison in parts.items():
+        stacked = pd.concat(by_comparison, names=["comparison"]).reset_index("comparison")
         tables[name] = stacked.reset_index(drop=True)
     return tables
 

@@ -24,7 +24,7 @@ from pipeline.planning.suites import own_suite
 def _facts(name: str) -> SuiteFacts:
     suite = get_suite(name)
     shared: dict[str, Any] = {
-        own.name: getattr(suite, own.name, None) for own in fields(SuiteFacts)
+        fact.name: getattr(suite, fact.name, None) for fact in fields(SuiteFacts)
     }
     shared["families"] = suite.family_by_function()
     return SuiteFacts(**shared | {"functions": suite.choices, "has_dims": bool(suite.dims)})
@@ -75,5 +75,5 @@ def implementation(algorithm: AlgorithmSpec) -> str:
 def known_methods(runs: pd.DataFrame, cells: Sequence[Cell]) -> dict[str, str]:
     """The method of each algorithm that is not a user's. A merged study's shows in its name."""
     methods = {name: stem(name) for name in _of_built_ins(runs[runs.source != ""])}
-    own = (cell for cell in cells if not cell.algorithm.adapter)
-    return methods | {cell.label: cell.algorithm.method for cell in own}
+    built_in = (cell for cell in cells if not cell.algorithm.adapter)
+    return methods | {cell.label: cell.algorithm.method for cell in built_in}

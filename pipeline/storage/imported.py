@@ -29,13 +29,15 @@ def completed(rows: pd.DataFrame) -> pd.DataFrame:
     """With every column, in its type. Runs without a number are counted."""
     rows = rows.reset_index(drop=True)
     for name, empty in _EMPTY.items():
-        own = rows[name] if name in rows else pd.Series(math.nan, rows.index)
-        if name == "run" and own.isna().any():
+        column = rows[name] if name in rows else pd.Series(math.nan, rows.index)
+        if name == "run" and column.isna().any():
             empty = (
                 rows.groupby([key for key in CELL_COLUMNS if key in rows], dropna=False).cumcount()
                 + 1
             )
-        rows[name] = own.astype(object).where(own.notna(), empty) if own.isna().any() else own
+        rows[name] = (
+            column.astype(object).where(column.notna(), empty) if column.isna().any() else column
+        )
     return rows.astype(_KINDS).assign(curve=rows.get("curve"))
 
 
@@ -44,8 +46,8 @@ def write(folder: Path, runs: pd.DataFrame) -> None:
     if stated.any():
         figures = runs.loc[stated, [*COLUMNS, *_STATED]]
         (folder / PUBLISHED).write_bytes(frames.as_csv(figures).encode())
-    own = runs.curve[~stated]
-    if curves := {row: curve for row, curve in enumerate(own) if isinstance(curve, Curve)}:
+    of_runs = runs.curve[~stated]
+    if curves := {row: curve for row, curve in enumerate(of_runs) if isinstance(curve, Curve)}:
         index = [
             (row, c.evaluations, c.iterations, c.exact, len(c.improvements))
             for row, c in curves.items()
@@ -66,8 +68,10 @@ def _kept_curves(folder: Path, count: int) -> list[Any]:
             with np.load(folder / CURVES) as saved:
                 index, points = saved["index"], saved["points"]
             parts = np.split(points, index[:, -1].cumsum())
-            for (row, used, iterations, exact, _), own in zip(index.tolist(), parts, strict=False):
-                curves[row] = Curve(own, used, iterations, exact=bool(exact))
+            for (row, used, iterations, exact, _), improvements in zip(
+                index.tolist(), parts, strict=False
+            ):
+                curves[row] = Curve(improvements, used, iterations, exact=bool(exact))
         except Exception:  # NumPy and zipfile have many.
             raise UserError(f"{folder / CURVES} was changed; run its study again") from None
     return curves
@@ -82,26 +86,26 @@ def with_curves(folder: Path, runs: pd.DataFrame) -> list[Any]:
         table = pd.read_csv(file, converters=texts | exact)
         cells = runs.groupby(CELL_COLUMNS).indices
         for place, rows in table.rename(columns={"evaluations": "step"}).groupby(CELL_COLUMNS):
-            own = Condensed(
+            condensed = Condensed(
                 rows[["step", "low", "median", "high", "mean"]], len(cells.get(place, ()))
             )
             for row in cells.get(place, ()):
-                curves[row] = own if curves[row] is None else curves[row]
+                curves[row] = condensed if curves[row] is None else curves[row]
     return curves
 
 
 def _stored_curves(folder: Path, runs: pd.DataFrame) -> dict[str, Curve]:
     """By the digest of their results."""
     saved = manifest.read(folder)
-    own = store.Store(manifest.store_of(saved, folder))
-    if not (own.folder / "v1").is_dir():
+    its_store = store.Store(manifest.store_of(saved, folder))
+    if not (its_store.folder / "v1").is_dir():
         return {}
     cells = (
         saved.cells
         if saved.cells is not None
-        else migration.completed(saved, folder, runs, own).cells
+        else migration.completed(saved, folder, runs, its_store).cells
     )
-    places, curves = recorded_places(own, cells or [], saved.variants), {}
+    places, curves = recorded_places(its_store, cells or [], saved.variants), {}
     for run in (run for run in runs_of(cells or []) if run.key in places):
         record = store.read(places[run.key])
         name = frames.result_digest(record) if record["status"] == "ok" else ""
@@ -114,12 +118,12 @@ def curves_of_study(folder: Path, count: int) -> tuple[list[Any], str]:
     with suppress(UserError, OSError, ValueError, KeyError):
         if len(runs := frames.read_csv(folder / "runs.csv")) == count:
             curves, stored = with_curves(folder, runs), _stored_curves(folder, runs)
-            own = (runs.source == "").tolist()
+            computed = (runs.source == "").tolist()
             for row, name in enumerate(runs.digest):
-                curves[row] = stored.get(name, curves[row]) if own[row] else curves[row]
+                curves[row] = stored.get(name, curves[row]) if computed[row] else curves[row]
             whole = all(
                 isinstance(curve, Curve)
-                for curve, is_own in zip(curves, own, strict=True)
+                for curve, is_own in zip(curves, computed, strict=True)
                 if is_own
             )
             lack = f"The store of {folder} is not there, so its runs have no curves of their own."

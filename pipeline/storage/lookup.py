@@ -17,10 +17,12 @@ UNWATCHED = "the code reads files during a run, and an earlier release did not n
 SHARED = "they shared a folder with other runs"
 
 
-def recorded_places(own: Store, cells: list[Cell], variants: Mapping[str, str]) -> dict[str, Place]:
+def recorded_places(
+    source: Store, cells: list[Cell], variants: Mapping[str, str]
+) -> dict[str, Place]:
     """The lines that a finished study used. `variants` is that of its manifest."""
     chosen = {}
-    for key, places in own.find({run.key for run in runs_of(cells)}).items():
+    for key, places in source.find({run.key for run in runs_of(cells)}).items():
         results = [place for place in places if place.ok]
         if results and (len(places) > 1 or key in variants):
             wanted = variants.get(key, "")
@@ -30,25 +32,25 @@ def recorded_places(own: Store, cells: list[Cell], variants: Mapping[str, str]) 
     return chosen
 
 
-def interfering(own: Store, cells: list[Cell]) -> frozenset[str]:
+def interfering(source: Store, cells: list[Cell]) -> frozenset[str]:
     """The problems, by revision, whose runs were found to spoil each other's files."""
     codes = {cell.code.problem for cell in cells if cell.problem.script}
-    return frozenset(code for code in codes if own.has_finding(f"{code}.interferes"))
+    return frozenset(code for code in codes if source.has_finding(f"{code}.interferes"))
 
 
 class StoredRuns:
     """The line that stands for each run: its first result that still holds, or its last failure."""
 
-    def __init__(self, own: Store, plan: Plan) -> None:
-        self._store, self._plan = own, plan
+    def __init__(self, source: Store, plan: Plan) -> None:
+        self._store, self._plan = source, plan
         self.runs = {run.key: run for run in runs_of(plan.cells)}
         self.places: dict[str, Place] = {}
         self.variants: dict[str, str] = {}
-        self.interfering = interfering(own, plan.cells)
+        self.interfering = interfering(source, plan.cells)
         self._stale: dict[str, str] = {}  # Why a run's stored result no longer holds.
         self._failed: set[Place] = set()  # In this study.
         self._uses: dict[str, Uses] = {}
-        for key, places in own.find(self.runs).items():
+        for key, places in source.find(self.runs).items():
             self._choose(self.runs[key], places)
 
     def _choose(self, run: RunSpec, places: list[Place]) -> None:
@@ -99,8 +101,10 @@ class StoredRuns:
         """Remember it, and give the finished runs that it may have spoilt."""
         self._store.add_finding(f"{cell.code.problem}.interferes")
         self.interfering |= {cell.code.problem}
-        own = [run for run in self.runs.values() if run.cell.code.problem == cell.code.problem]
-        stored = [(run, self.places[run.key]) for run in own if run.key in self.places]
+        of_problem = [
+            run for run in self.runs.values() if run.cell.code.problem == cell.code.problem
+        ]
+        stored = [(run, self.places[run.key]) for run in of_problem if run.key in self.places]
         for run, place in stored:
             self._choose(run, [place])
         return [run for run, place in stored if run.key not in self.places or place in self._failed]

@@ -44,7 +44,7 @@ class Manifest:
     timings: list[Timing] = field(default_factory=list)
 
     def as_text(self) -> str:
-        plain = {own.name: getattr(self, own.name) for own in fields(self)}
+        plain = {member.name: getattr(self, member.name) for member in fields(self)}
         return json.dumps(plain, indent=1, default=asdict) + "\n"
 
     def plan_with(self, overrides: list[str], allowed: tuple[str, ...]) -> Plan:
@@ -76,8 +76,8 @@ def revisions(plan: Plan) -> dict[str, str]:
     """The code behind each algorithm and each problem."""
     code = {f"algorithm {cell.label}": cell.code.algorithm for cell in plan.cells}
     for cell in plan.cells:
-        own = cell.problem
-        code[f"problem {own.suite} {own.function} {own.dim}"] = cell.code.problem
+        problem = cell.problem
+        code[f"problem {problem.suite} {problem.function} {problem.dim}"] = cell.code.problem
     return code
 
 

@@ -40,12 +40,12 @@ def _scratch(records: list[RunRecord]) -> Iterator[str]:
 
 
 def _schedule(label: str, remarks: list[dict[str, Any]]) -> Iterator[str]:
-    fitted = [own for own in remarks if "iterations_given" in own]
+    fitted = [remark for remark in remarks if "iterations_given" in remark]
     if not fitted:
         return
-    given = sorted({own["iterations_given"] for own in fitted})
+    given = sorted({remark["iterations_given"] for remark in fitted})
     amount = f"{given[0]:,}" + (f" to {given[-1]:,}" if len(given) > 1 else "")
-    least = min(own["schedule_used"] for own in fitted)
+    least = min(remark["schedule_used"] for remark in fitted)
     yield (
         f"{label} counts iterations, so it was given {amount}: as many as the budget pays for, by"
         " pilot runs on a test function."

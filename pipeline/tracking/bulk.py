@@ -71,20 +71,20 @@ def _rows(
     runs = list(zip(ids, entries, strict=True))
     return {
         "runs": [
-            (run, own.name, own.status, own.start, own.end, folder, *fixed)
-            for (run, own), folder in zip(runs, folders, strict=True)
+            (run, entry.name, entry.status, entry.start, entry.end, folder, *fixed)
+            for (run, entry), folder in zip(runs, folders, strict=True)
         ],
         "tags": [
             (*tag, run)
-            for run, own in runs
-            for tag in (*own.tags.items(), ("mlflow.runName", own.name))
+            for run, entry in runs
+            for tag in (*entry.tags.items(), ("mlflow.runName", entry.name))
         ],
-        "params": [(*pair, run) for run, own in runs for pair in own.parameters.items()],
+        "params": [(*pair, run) for run, entry in runs for pair in entry.parameters.items()],
         "metrics": list(_points(ids, entries)),
         "latest_metrics": [
-            (key, values[-1], own.end, steps[-1], False, run)
-            for run, own in runs
-            for key, steps, values in own.metrics
+            (key, values[-1], entry.end, steps[-1], False, run)
+            for run, entry in runs
+            for key, steps, values in entry.metrics
         ],
     }
 
@@ -106,10 +106,12 @@ class Bulk:
 
     def create(self, experiment: str, entries: Sequence[Entry]) -> list[str]:
         """All of them or none. Gives their ids."""
-        ids, own = _new_ids(len(entries)), self._tables["experiments"].c
-        active = (own.experiment_id == int(experiment)) & (own.lifecycle_stage == "active")
+        ids, columns = _new_ids(len(entries)), self._tables["experiments"].c
+        active = (columns.experiment_id == int(experiment)) & (columns.lifecycle_stage == "active")
         with self._engine.begin() as connection:
-            if (root := connection.scalar(sql.select(own.artifact_location).where(active))) is None:
+            if (
+                root := connection.scalar(sql.select(columns.artifact_location).where(active))
+            ) is None:
                 raise LookupError(f"the experiment {experiment} was deleted meanwhile")
             before, _, after = self._join(root, ids[0], "artifacts").partition(ids[0])
             folders = [before + run + after for run in ids]

@@ -281,7 +281,11 @@ class Experiment:
                 KEY: digest(offer.view, name),
                 "mlflow.runColor": colour,
             }
-            metrics = [Series(key, [0], [own[name]]) for key, own in ranks.items() if name in own]
+            metrics = [
+                Series(key, [0], [by_name[name]])
+                for key, by_name in ranks.items()
+                if name in by_name
+            ]
             metrics += [chart.curves[name] for chart in charts if name in chart.curves]
             if (run := known.get(tags[KEY])) is None or run.status != "FINISHED":
                 start = run.start_time if run else now

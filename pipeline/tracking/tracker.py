@@ -54,12 +54,14 @@ class Tracker:
         self._child: Child | None = None
 
     def __enter__(self) -> "Tracker":
-        own = self._settings
-        if own.tracking_uri:
+        settings = self._settings
+        if settings.tracking_uri:
             self._errors = tempfile.TemporaryFile()  # They can hold the password.
             self._child = Child("pipeline.tracking.service", errors=self._errors)
-            journals = str(own.store / "tracking")
-            self._child.send(Start(own.tracking_uri, own.name, own.curve_points, journals))
+            journals = str(settings.store / "tracking")
+            self._child.send(
+                Start(settings.tracking_uri, settings.name, settings.curve_points, journals)
+            )
         return self
 
     def __exit__(self, *_: object) -> None:

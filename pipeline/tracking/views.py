@@ -54,8 +54,10 @@ def charts(folder: Path) -> Iterator[Chart]:
             values, kind = np.log10(values.clip(lower=floor)), "log10 error"
         shown = rows.assign(value=values)[np.isfinite(values)].groupby("algorithm", sort=False)
         metric = f"{kind}/{title}"
-        own = {name: Series(metric, r.evaluations.tolist(), r.value.tolist()) for name, r in shown}
-        yield Chart((suite, function, int(dim), budget), title, metric, own)
+        by_algorithm = {
+            name: Series(metric, r.evaluations.tolist(), r.value.tolist()) for name, r in shown
+        }
+        yield Chart((suite, function, int(dim), budget), title, metric, by_algorithm)
 
 
 def ranks(folder: Path) -> dict[str, dict[str, float]]:
@@ -81,9 +83,9 @@ def _single_runs(key: str, order: str, **state: Any) -> dict[str, str]:
     )
 
 
-def of_single_runs(own: list[Chart]) -> dict[str, str]:
+def of_single_runs(chosen: list[Chart]) -> dict[str, str]:
     tags = _single_runs(ALL_RUNS, "attributes.`run_name`")
-    for chart in own:
+    for chart in chosen:
         suite, function, dim, _ = chart.place
         known = {"suite": suite, "function": function, "dim": str(dim)}.items()
         terms = (f"params.{key} = '{text}'" for key, text in known if not {*text} & {*"'\\"})
@@ -92,9 +94,9 @@ def of_single_runs(own: list[Chart]) -> dict[str, str]:
     return tags
 
 
-def of_medians(report: str, own: list[Chart], ranked: list[str], runs: str) -> dict[str, str]:
+def of_medians(report: str, chosen: list[Chart], ranked: list[str], runs: str) -> dict[str, str]:
     """`runs` is the id of the experiment that has the single runs."""
-    headings = [*dict.fromkeys(chart.metric.partition("/")[0] for chart in own), "Model metrics"]
+    headings = [*dict.fromkeys(chart.metric.partition("/")[0] for chart in chosen), "Model metrics"]
     common: dict[str, Any] = {
         "searchFilter": f"tags.`{REPORT}` = '{report}'",
         "orderByKey": f"metrics.`{ranked[0]}`" if ranked else "attributes.`run_name`",
@@ -105,10 +107,10 @@ def of_medians(report: str, own: list[Chart], ranked: list[str], runs: str) -> d
             for n, name in enumerate(headings)
         ],
     }
-    columns = [f"metrics.`{metric}`" for metric in [*ranked, *(chart.metric for chart in own)]]
+    columns = [f"metrics.`{metric}`" for metric in [*ranked, *(chart.metric for chart in chosen)]]
     tags = _tag(report, selectedColumns=[name[:120] for name in columns[:30]], **common)
     note = f"Medians of each algorithm. Single runs: [all]({runs_page(runs, ALL_RUNS)})"
-    for chart in own:
+    for chart in chosen:
         key, only = view_key(*chart.place), f"^{chart.metric}$"
         shown = [f"metrics.`{chart.metric}`"]
         tags |= _tag(f"{report}-{key}", selectedColumns=shown, chartsSearchFilter=only, **common)

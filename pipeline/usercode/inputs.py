@@ -71,10 +71,10 @@ def listing_hash(files: Iterable[str]) -> str:
 
 
 def built_in_hash(name: str) -> str:
-    kind, _, own = name.removeprefix(BUILT_IN).partition(" ")
+    kind, _, rest = name.removeprefix(BUILT_IN).partition(" ")
     if kind == "suite":
-        return digest(*(suite_revision(own, function) for function in get_suite(own).functions))
-    return digest(*(get_algorithm(own).revision(b) for b in (Budget(1), Budget(None, 1))))
+        return digest(*(suite_revision(rest, function) for function in get_suite(rest).functions))
+    return digest(*(get_algorithm(rest).revision(b) for b in (Budget(1), Budget(None, 1))))
 
 
 def name_of(path: str | Path, home: str) -> str:
@@ -90,10 +90,12 @@ def named_files(entries: list[str]) -> list[str]:
         within = (
             sorted(Path(path).rglob("*")) if os.path.isdir(path) else [Path(path)] for path in found
         )
-        own = [f for paths in within for f in paths if f.is_file() and "__pycache__" not in f.parts]
-        if not own:
+        contained = [
+            f for paths in within for f in paths if f.is_file() and "__pycache__" not in f.parts
+        ]
+        if not contained:
             raise UserError(f"inputs: {entry} matches no file; check it from {os.getcwd()}")
-        files += [name_of(os.path.normpath(file), os.getcwd()) for file in own]
+        files += [name_of(os.path.normpath(file), os.getcwd()) for file in contained]
     return list(dict.fromkeys(files))
 
 

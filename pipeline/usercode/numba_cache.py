@@ -31,9 +31,9 @@ def safe_cache(texts: str, used: list[str]) -> Iterator[None]:
             return locator(code_folder(f"own.{name}", texts), function, texts)()
 
     def index_key(cache: Any, signature: Any, codegen: Any) -> Any:
-        own = is_own(cache._py_func.__code__.co_filename)
+        is_users = is_own(cache._py_func.__code__.co_filename)
         key = real_key(cache, signature, codegen)
-        return (*key, frozen_digest(cache._py_func)) if own else key
+        return (*key, frozen_digest(cache._py_func)) if is_users else key
 
     locators: list[Any] = caching.CacheImpl._locator_classes
     locators.insert(0, Chooser)

@@ -38,7 +38,7 @@ def _installed() -> tuple[str, ...]:
 def _system(folder: str) -> tuple[str, ...]:
     """Those that the user does not work in."""
     folders = _prefixes([*_SYSTEM.split(), *_SETTINGS.split()])
-    return tuple(own for own in folders if not os.path.join(folder, "").startswith(own))
+    return tuple(path for path in folders if not os.path.join(folder, "").startswith(path))
 
 
 @lru_cache(maxsize=8192)

@@ -214,7 +214,10 @@ class Scripts:
 
     def _list_files(self, file: Path, language: Language) -> Opened:
         home = self._snapshot.home
-        names = (Path(os.path.relpath(own, home)).as_posix() for own in language.companions(file))
+        names = (
+            Path(os.path.relpath(companion, home)).as_posix()
+            for companion in language.companions(file)
+        )
         named = {name: self._snapshot.hash_of(name) for name in names}
         return Opened(Script({MAIN: Source(str(file), "")}, home, named=named | self._named), {})
 
@@ -225,14 +228,14 @@ class Scripts:
         cached: list[str] = []
         try:
             with watch_of([script]) as watch, loaded(script, cached=cached) as module:
-                paths = {name: module_path(own) for name, own in own_modules().items()}
+                paths = {name: module_path(imported) for name, imported in own_modules().items()}
         except (Exception, SystemExit) as error:
             raise UserError(f"{file} fails when imported:\n{own_traceback(error)}") from None
         for name, path in paths.items():
             if path and name not in sources and name not in script.packages:
                 sources[name] = Source(os.path.abspath(path), _text(Path(path)))
         present = [
-            name for name, own in watch.seen().items() if own and not name.startswith(BUILT_IN)
+            name for name, found in watch.seen().items() if found and not name.startswith(BUILT_IN)
         ]
         files = {name: self._snapshot.hash_of(name) for name in present}
         caches = bool(cached) and len(sources) > 1

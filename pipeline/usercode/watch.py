@@ -143,7 +143,7 @@ class Watch:
                 return Path(os.path.relpath(path, self._folder)).as_posix()
         return inputs.name_of(path.removeprefix(self._root), self._home)
 
-    def _own(self, given: Any) -> tuple[str, str] | None:
+    def _users_file(self, given: Any) -> tuple[str, str] | None:
         """The path and name of a user's file, unless a bystander asks for it."""
         if not isinstance(given, str | bytes | os.PathLike) or "\0" in os.fsdecode(given):
             return None
@@ -168,9 +168,9 @@ class Watch:
             self._on_write(given, replaces=not flags & os.O_APPEND)
 
     def _on_read(self, given: Any, *_: Any, used: bool = False) -> None:
-        if (own := self._own(given)) is None:
+        if (file := self._users_file(given)) is None:
             return
-        path, name = own
+        path, name = file
         if path not in self._written and path not in self._reads and not os.path.isdir(path):
             stamp = inputs.stamp_of(path)
             is_new = stamp and max(stamp.modified, stamp.changed) >= self._start
@@ -182,20 +182,20 @@ class Watch:
             self.scratch.add(name)
 
     def _on_look(self, given: Any) -> None:
-        if (own := self._own(given)) and own[0] not in self._sources:
+        if (file := self._users_file(given)) and file[0] not in self._sources:
             self._on_read(given)
 
     def _on_update(self, given: Any) -> None:
         """It is an input, unless it turns out to have changed."""
-        if given != ":memory:" and (own := self._own(given)):
-            self._updated.add(own[0])
+        if given != ":memory:" and (file := self._users_file(given)):
+            self._updated.add(file[0])
             self._on_read(given)
 
     def _on_write(self, given: Any, *_: Any, replaces: bool = False) -> None:
-        if (own := self._own(given)) and not os.path.isdir(own[0]):
-            self._written.setdefault(*own)
+        if (file := self._users_file(given)) and not os.path.isdir(file[0]):
+            self._written.setdefault(*file)
             if replaces:
-                self._replaced.add(own[1])
+                self._replaced.add(file[1])
 
     def _on_rename(self, source: Any, target: Any, *_: Any) -> None:
         self._on_write(source)
@@ -203,8 +203,8 @@ class Watch:
 
     def _on_list(self, given: Any) -> None:
         by_import = any(module.endswith("_bootstrap_external") for module in _callers()[0][:1])
-        if not by_import and (own := self._own("." if given is None else given)):
-            self._listed.setdefault(*own)
+        if not by_import and (folder := self._users_file("." if given is None else given)):
+            self._listed.setdefault(*folder)
 
     def _on_import(self, module: str, file: str | None, *_: Any) -> None:
         self._on_read(file)  # Only a compiled extension has a file here.
@@ -221,8 +221,8 @@ class Watch:
         if frame and is_own(frame.f_code.co_filename):
             for stem in stems:
                 self._on_read(f"{stem}.py")
-                if own := self._own(stem):
-                    self._listed.setdefault(*own)
+                if folder := self._users_file(stem):
+                    self._listed.setdefault(*folder)
 
     def _on_built_in(self, kind: str, name: str) -> None:
         if _callers()[1]:
@@ -238,7 +238,7 @@ class Watch:
 
     def _patterns(self, folder: str) -> Hashes:
         """A listing counts for the kinds of file that were read from it."""
-        read = [p for p, own in self._reads.items() if own.hash and os.path.dirname(p) == folder]
+        read = [p for p, read in self._reads.items() if read.hash and os.path.dirname(p) == folder]
         endings = {os.path.splitext(path)[1] for path in read}
         if not endings and folder not in (self._home, self._root + self._home):
             endings = {""}

@@ -66,8 +66,8 @@ class Matlab(FileAlgorithm):
 
     @staticmethod
     def adapter_revision(budget: Budget, release: Release = CURRENT) -> str:
-        own = release.revision(PART, budget=budget.kind)
-        return digest(own, program().version)
+        revision = release.revision(PART, budget=budget.kind)
+        return digest(revision, program().version)
 
     def shown_call(self, parameters: Parameters) -> str:
         text = self.call.text.strip().rstrip(";").strip()
@@ -101,27 +101,30 @@ class Matlab(FileAlgorithm):
         self, fun: Objective, names: dict[str, Any], seed: int, columns: bool | None
     ) -> None:
         folder, dim = self.file.path.parent, names["dim"]
-        with interpreter() as own, _paired(fun, own) as at_point:
-            own.begin(folder, seed, dim, self._old_seeding)
-            own.send(self._command(names))
+        with interpreter() as session, _paired(fun, session) as at_point:
+            session.begin(folder, seed, dim, self._old_seeding)
+            session.send(self._command(names))
             try:
                 while True:
                     single = True
-                    own.serve_points(at_point, dim)
+                    session.serve_points(at_point, dim)
                     single = False
-                    if not isinstance(asked := own.receive(), Points):
+                    if not isinstance(asked := session.receive(), Points):
                         fun.report(asked.tolist())
                         break
-                    own.reply(_values(fun, asked, dim, columns))
+                    session.reply(_values(fun, asked, dim, columns))
             except BudgetSpent:
-                _stop(own, _STOP[16:] if single else _STOP)
-            if own.is_usable() and own.ask("mkoa_answer(str2double(getenv('MKOA_RESEEDED')))")[0]:
+                _stop(session, _STOP[16:] if single else _STOP)
+            if (
+                session.is_usable()
+                and session.ask("mkoa_answer(str2double(getenv('MKOA_RESEEDED')))")[0]
+            ):
                 fun.remarks["reseeds"] = True
 
 
-def _paired(fun: Objective, own: Interpreter) -> AbstractContextManager[Any]:
+def _paired(fun: Objective, session: Interpreter) -> AbstractContextManager[Any]:
     """An objective in Python may start threads and programs, which would inherit the one core."""
-    return side_by_side(fun, own.pid) if fun.is_compiled else nullcontext(fun)
+    return side_by_side(fun, session.pid) if fun.is_compiled else nullcontext(fun)
 
 
 def _values(fun: Objective, asked: Points, dim: int, columns: bool | None) -> bytes:
@@ -147,11 +150,11 @@ def _values(fun: Objective, asked: Points, dim: int, columns: bool | None) -> by
     return np.r_[(1, len(values)) if columns else (len(values), 1), values].tobytes()
 
 
-def _stop(own: Interpreter, signal: bytes) -> None:
+def _stop(session: Interpreter, signal: bytes) -> None:
     """An error in the objective ends the file. If a `try` swallows that, the process must go."""
-    own.reply(signal)
-    if not own.fails_within(_PATIENCE):
-        own.close()
+    session.reply(signal)
+    if not session.fails_within(_PATIENCE):
+        session.close()
 
 
 def _tried(path: Path, guess: str) -> str:

@@ -20,9 +20,13 @@ def _advice(message: str) -> str:
     name = found[1] or found[2]
     package = re.search(r"belongs to the (\w+) package", message)
     if package or re.fullmatch(_STATISTICS, name):
-        own = package[1] if package else "statistics"
-        load = "" if own == "statistics" else f", and add `pkg load {own}` to the file"
-        install = f"sudo apt install octave-{own}{load}"
+        package_name = package[1] if package else "statistics"
+        load = (
+            ""
+            if package_name == "statistics"
+            else f", and add `pkg load {package_name}` to the file"
+        )
+        install = f"sudo apt install octave-{package_name}{load}"
         return f"\nInstall it with: {install}. Or put {name}.m beside the file."
     return (
         f"\nIf {name} is a toolbox's function, install the Octave package that has it (list them "
@@ -34,7 +38,7 @@ def explain(text: str, bridge: Path) -> MatlabError:
     """`text` is the message, and a line "@LINE@FILE" for each frame, the innermost first."""
     message, *frames = text.split("\n@")
     places = [frame.split("@", 1) for frame in frames if "@" in frame]
-    own = [
+    lines = [
         f"\n  in {file}, line {line}" for line, file in places if file and bridge.name not in file
     ]
-    return MatlabError(message.strip().split("\n\n")[0] + "".join(own) + _advice(message))
+    return MatlabError(message.strip().split("\n\n")[0] + "".join(lines) + _advice(message))

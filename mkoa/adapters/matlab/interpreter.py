@@ -274,21 +274,21 @@ class Interpreter:
 def interpreter() -> Iterator[Interpreter]:
     """An idle one, or a new one. It is kept for later unless the block leaves it out of step."""
     with _pool:
-        own = _idle.pop() if _idle else None
-    if own is not None and not own.is_usable():
-        own.close()
-        own = None
-    own = own or Interpreter()
+        session = _idle.pop() if _idle else None
+    if session is not None and not session.is_usable():
+        session.close()
+        session = None
+    session = session or Interpreter()
     try:
-        yield own
-        if own.is_usable():
-            own.end()
-            _idle.append(own)
+        yield session
+        if session.is_usable():
+            session.end()
+            _idle.append(session)
             return
     except BaseException:
-        own.close()
+        session.close()
         raise
-    own.close()
+    session.close()
 
 
 @atexit.register

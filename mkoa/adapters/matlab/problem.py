@@ -37,21 +37,21 @@ def _field(name: str) -> str:
 class _Definition:
     """The struct `mkoa_problem` in an interpreter."""
 
-    def __init__(self, own: Interpreter, file: source.MFile, function: str) -> None:
-        self._own = own
+    def __init__(self, session: Interpreter, file: source.MFile, function: str) -> None:
+        self._session = session
         number = function.isdecimal()
         call = (
             f"{file.name}({literal(int(function) if number else function) if file.inputs else ''})"
         )
         if len(file.outputs) > 1:
             fields = ", ".join(f"mkoa_problem.{_field(name)}" for name in file.outputs)
-            own.ask(f"[{fields}] = {call}; mkoa_answer([])")
+            session.ask(f"[{fields}] = {call}; mkoa_answer([])")
         elif (
             not file.outputs
-            or not own.ask(f"mkoa_problem = {call}; mkoa_answer(isstruct(mkoa_problem))")[0]
+            or not session.ask(f"mkoa_problem = {call}; mkoa_answer(isstruct(mkoa_problem))")[0]
         ):
             raise ValueError(f"{file.path} must return {_FORM}")
-        given = own.text(own.ask("mkoa_answer(mkoa_fields(mkoa_problem))"))
+        given = session.text(session.ask("mkoa_answer(mkoa_fields(mkoa_problem))"))
         self.names = {_field(name): name for name in given.split()}
         unknown = [name for name in self.names if name not in _FIELDS.split()]
         if unknown:
@@ -65,10 +65,10 @@ class _Definition:
         """By rows."""
         if field not in self.names:
             return np.empty(0)
-        return self._own.ask(f"mkoa_answer(mkoa_problem.{self.names[field]}.')")
+        return self._session.ask(f"mkoa_answer(mkoa_problem.{self.names[field]}.')")
 
     def objective(self, x: Floats) -> Floats:
-        return self._own.ask(
+        return self._session.ask(
             f"mkoa_answer(feval(mkoa_problem.{self.names['objective']}, {literal(x)}))"
         )
 
@@ -76,9 +76,9 @@ class _Definition:
         """fmincon's `[c, ceq] = nonlcon(x)`, as values that must all be at most 0."""
         call = f"feval(mkoa_problem.nonlcon, {literal(x)})"
         if not self._has_equalities:
-            return self._own.ask(f"mkoa_answer({call})")
+            return self._session.ask(f"mkoa_answer({call})")
         both = f"[mkoa_c(:); abs(mkoa_e(:)) - {TOLERANCE}]"
-        return self._own.ask(f"[mkoa_c, mkoa_e] = {call}; mkoa_answer({both})")
+        return self._session.ask(f"[mkoa_c, mkoa_e] = {call}; mkoa_answer({both})")
 
     def problem(self) -> Problem:
         low, high, dim = (self.numbers(name) for name in ("lb", "ub", "dim"))
@@ -118,11 +118,11 @@ class _Definition:
 
     def _gives_two_outputs(self, x: Floats) -> bool:
         """An anonymous function cannot say, so it is tried."""
-        count = self._own.ask("mkoa_answer(nargout(mkoa_problem.nonlcon))")[0]
+        count = self._session.ask("mkoa_answer(nargout(mkoa_problem.nonlcon))")[0]
         if count >= 0:
             return bool(count > 1)
         try:
-            self._own.ask(
+            self._session.ask(
                 f"[mkoa_c, mkoa_e] = feval(mkoa_problem.nonlcon, {literal(x)}); mkoa_answer([])"
             )
         except MatlabError as error:
@@ -152,6 +152,8 @@ def opened(path: Path, function: str, seed: int) -> Iterator[Problem]:
     code = source.all_code(file.path)
     if re.search(r"\b(system|unix|dos|fopen|save)\b", code):
         sys.audit("mkoa.program")  # So a study checks that its runs do not share files.
-    with interpreter() as own:
-        own.begin(file.path.parent, seed, old_seeding=bool(re.search(programs.OLD_SEEDING, code)))
-        yield _Definition(own, file, function).problem()
+    with interpreter() as session:
+        session.begin(
+            file.path.parent, seed, old_seeding=bool(re.search(programs.OLD_SEEDING, code))
+        )
+        yield _Definition(session, file, function).problem()

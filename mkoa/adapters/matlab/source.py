@@ -36,8 +36,8 @@ class MFile:
 
     def calls(self, name: str) -> bool:
         """Whether it treats an argument as a function. Indexing looks the same."""
-        own = re.escape(name)
-        return bool(re.search(rf"(?<![\w.]){own}\s*\(|feval\s*\(\s*{own}\b", self.body))
+        pattern = re.escape(name)
+        return bool(re.search(rf"(?<![\w.]){pattern}\s*\(|feval\s*\(\s*{pattern}\b", self.body))
 
 
 def read(path: Path) -> MFile:
@@ -60,9 +60,9 @@ def companions(path: Path) -> list[Path]:
         if (folder := folders.pop().resolve()) in seen:
             continue
         seen.add(folder)
-        own = sorted(file for file in folder.glob("*.m") if file.is_file())
-        lines = [line for file in own for line in re.split("[;\n]", code_of(file))]
-        files += [*own, *_loaded(lines, path.parent)]
+        sources = sorted(file for file in folder.glob("*.m") if file.is_file())
+        lines = [line for file in sources for line in re.split("[;\n]", code_of(file))]
+        files += [*sources, *_loaded(lines, path.parent)]
         adds = " ".join(line for line in lines if re.search(r"\b(addpath|cd)\b", line))
         folders += [folder / name for name in _words(adds) if (folder / name).is_dir()]
         for inner in (inner for inner in sorted(folder.iterdir()) if inner.is_dir()):

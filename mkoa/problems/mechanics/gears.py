@@ -93,7 +93,7 @@ def _stage(x: Any, i: int, ratio: float, g: Floats) -> float:
     contact += q * sqrt(SINE * SINE / 4 + 1 / q + 1 / q**2)
     b1, b2 = (b - 5.715) * (b - 8.255) * (b - 12.7), (b - 3.175) * (b - 8.255) * (b - 12.7)
     b3, b4 = (b - 3.175) * (b - 5.715) * (b - 12.7), (b - 3.175) * (b - 5.715) * (b - 8.255)
-    own = (
+    limits = (
         load * n**2 / (4 * b * c**2 * p) - 418 / 2.240472,
         load * n**3 / (4 * b * c**2 * q * p**2) - (3290 / 464) ** 2 * SINE * COSINE / 4.480944,
         1.4 * PI * COSINE - contact + SINE * n / 2,
@@ -116,7 +116,7 @@ def _stage(x: Any, i: int, ratio: float, g: Floats) -> float:
         (0.646 * c - m) * b3,
         (n - 0.504 * c) * b4,
     )
-    for k, value in enumerate(own):
+    for k, value in enumerate(limits):
         g[4 * k + i] = value if abs(value) < INF else 1e6
     return PI * b * c**2 * (p**2 + q**2) / (1000 * n**2)
 

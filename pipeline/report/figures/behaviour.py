@@ -37,8 +37,8 @@ def courses(title: str, name: str, rows: Mapping[str, pd.DataFrame], looks: Styl
 
     def panel(heading: str, column: str) -> grid.Panel:
         lines = {
-            label: Line(own.evaluations.to_numpy(float), own[column].to_numpy(), [])
-            for label, own in rows.items()
+            label: Line(row.evaluations.to_numpy(float), row[column].to_numpy(), [])
+            for label, row in rows.items()
         }
         return line_panel(heading, lines, shape)
 

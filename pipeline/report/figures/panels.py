@@ -43,25 +43,27 @@ def _marks(name: str, line: Line, place: float, end: float) -> Stroke:
     return Stroke("mark", name, line.steps[rows], line.centre[rows])
 
 
-def line_panel(title: str, own: dict[str, Line], shape: Shape) -> Panel:
+def line_panel(title: str, lines: dict[str, Line], shape: Shape) -> Panel:
     if shape.for_paper:
-        own = {name: line._replace(band=[]) for name, line in own.items()}
-    end, strokes = max(line.steps[-1] for line in own.values()), []
-    for number, (name, line) in enumerate(own.items(), 1):
+        lines = {name: line._replace(band=[]) for name, line in lines.items()}
+    end, strokes = max(line.steps[-1] for line in lines.values()), []
+    for number, (name, line) in enumerate(lines.items(), 1):
         strokes.append(Stroke("curve" if len(line.steps) > 1 else "dot", name, *line[:2]))
         if line.band and (known := np.isfinite(line.band).all(axis=0)).any():
             steps, low, high = (part[known] for part in (line.steps, *line.band))
             strokes.append(Stroke("band", name, np.r_[steps, steps[::-1]], np.r_[low, high[::-1]]))
         if shape.for_paper:
-            strokes.append(_marks(name, line, number / (len(own) + 1), end))
+            strokes.append(_marks(name, line, number / (len(lines) + 1), end))
     across = scales.linear(0, 1.02 * end, shape.ticks, whole=True)
-    return Panel(title, across, series.scale_of_lines(own, shape.ticks + 1), strokes)
+    return Panel(title, across, series.scale_of_lines(lines, shape.ticks + 1), strokes)
 
 
-def _box_panel(title: str, own: dict[str, Box], rows: dict[str, str], shape: Shape) -> Panel:
+def _box_panel(
+    title: str, by_algorithm: dict[str, Box], rows: dict[str, str], shape: Shape
+) -> Panel:
     strokes = []
     for place, name in enumerate(rows):
-        if box := own.get(name):
+        if box := by_algorithm.get(name):
             low, high, top, bottom = box["q1"], box["q3"], place - 0.32, place + 0.32
             x = [box["whislo"], low, np.nan, high, box["whishi"], np.nan, box["med"], box["med"]]
             strokes += [
@@ -69,7 +71,7 @@ def _box_panel(title: str, own: dict[str, Box], rows: dict[str, str], shape: Sha
                 Stroke("whisker", name, x, [*[place] * 6, top, bottom]),
                 Stroke("dot", name, box["fliers"], np.full(len(box["fliers"]), place)),
             ]
-    across = series.scale_of_boxes(own, shape.ticks)
+    across = series.scale_of_boxes(by_algorithm, shape.ticks)
     return Panel(title, across, scales.of_names(list(rows.values())), strokes)
 
 
@@ -89,7 +91,7 @@ class Panels:
     ) -> tuple[list[Panel], Layout, str]:
         lines, cells = self.lines[axis], self._found.cells
         drawn = [function for function in functions if function in lines]
-        names = [name for name in self._looks if any(name in lines[own] for own in drawn)]
+        names = [name for name in self._looks if any(name in lines[panel] for panel in drawn)]
         centre = "median" if axis == "evaluations" else "mean"
         caption = f"The {centre} of the best result so far, against {axis}"
         if axis == "iterations":
@@ -107,14 +109,22 @@ class Panels:
         )
 
     def _box_plots(self, functions: list[str], shape: Shape) -> tuple[list[Panel], Layout, str]:
-        names = [name for name in self._looks if any(name in own for own in self.boxes.values())]
+        names = [
+            name
+            for name in self._looks
+            if any(name in by_algorithm for by_algorithm in self.boxes.values())
+        ]
         rows = {name: wrapped(name, 0.3 * shape.width, 6) for name in names}
         height = max(
             0.9, len(rows) * height_of(*rows.values()) * (1.3 if shape.for_paper else 0.95)
         )
         across = f"final {series.quantity(self._found, functions)}"
         return (
-            [_box_panel(own, self.boxes[own], rows, shape) for own in functions if rows],
+            [
+                _box_panel(function, self.boxes[function], rows, shape)
+                for function in functions
+                if rows
+            ],
             Layout(shape.width, shape.columns, height, across),
             "Final results of the feasible runs: median, quartiles, whiskers within 1.5 "
             "interquartile ranges, and outliers. On a log scale, 0 is drawn at the left.",
@@ -138,7 +148,7 @@ class Panels:
         return self._pictures(functions, Shape(WIDTH, columns), "", ("png", "pdf"))
 
     def for_paper(self, wish: Figures) -> Iterator[Picture]:
-        functions = [own for own in wish.functions if own in self.boxes]
+        functions = [function for function in wish.functions if function in self.boxes]
         shape, formats = Shape(wish.width, 1, for_paper=True), tuple(wish.formats)
         if not wish.grid:
             for function, name in distinct_file_names(functions).items():

@@ -20,8 +20,8 @@ _MEASURES = {"mean rank": ".2f", "geometric mean error": ".2e", "mean seconds": 
 
 def _picture(measures: pd.DataFrame, names: list[str], looks: Styles, name: str) -> Picture:
     marked = {
-        own: looks[own] | {"marker": MARKERS[n % len(MARKERS)], "markersize": 3}
-        for n, own in enumerate(names)
+        algorithm: looks[algorithm] | {"marker": MARKERS[n % len(MARKERS)], "markersize": 3}
+        for n, algorithm in enumerate(names)
     }
     figure, known = (
         with_legend(names, marked, 2.3),
@@ -32,8 +32,12 @@ def _picture(measures: pd.DataFrame, names: list[str], looks: Styles, name: str)
         figure.subplots(1, known.shape[1], squeeze=False)[0], known, strict=True
     ):
         scale = scales.of_values(known[measure], 5)
-        for own in reversed(names):
-            axes.plot(known[measure][own].index, scale.share(known[measure][own]), **marked[own])
+        for algorithm in reversed(names):
+            axes.plot(
+                known[measure][algorithm].index,
+                scale.share(known[measure][algorithm]),
+                **marked[algorithm],
+            )
         axes.set(xlabel="dimension", ylabel=measure, ylim=(0, 1))
         axes.set_xscale("log" if dims.max() > 12 * dims.min() else "linear")
         axes.minorticks_off()
@@ -45,15 +49,15 @@ def _picture(measures: pd.DataFrame, names: list[str], looks: Styles, name: str)
 def of_study(findings: list[Findings], looks: Styles) -> Iterator[tuple[Table, Picture]]:
     for number, parts in enumerate(series_of_dimensions(findings), 1):
         measures, name = measures_by_dimension(parts), numbered("scalability", number)
-        names = [own for own in looks if own in measures.index.unique(0)]
+        names = [algorithm for algorithm in looks if algorithm in measures.index.unique(0)]
         rows: list[list[Entry]] = [
             [
-                *(own, count(dim)),
+                *(algorithm, count(dim)),
                 *(Number(row[measure], spec) for measure, spec in _MEASURES.items()),
                 count(row.evaluations),
             ]
-            for own in names
-            for dim, row in measures.loc[own].iterrows()
+            for algorithm in names
+            for dim, row in measures.loc[algorithm].iterrows()
         ]
         budgets = ", ".join(dict.fromkeys(found.comparison.budget for found in parts))
         title = f"Scalability: {parts[0].comparison.facts.title}, {budgets}"

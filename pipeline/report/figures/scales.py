@@ -84,7 +84,7 @@ def of_values(values: Any, ticks: int = 4) -> Scale:
     first, last = math.ceil(low), math.floor(high)
     marks = [10.0**k for k in range(first, last + 1, (last - first) // ticks + 1)]
     if one_decade := len(marks) < 2:
-        marks = [own for k in (0.1, 0.3, 1, 3) if floor <= (own := k * 10.0**first) <= most]
+        marks = [tick for k in (0.1, 0.3, 1, 3) if floor <= (tick := k * 10.0**first) <= most]
     labels = _labels(marks) if one_decade else [power(mark) for mark in marks]
     extra = _MARGIN * (high - low)
     return Scale(low - extra, high + extra, marks, labels, True, floor)

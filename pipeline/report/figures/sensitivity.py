@@ -22,7 +22,7 @@ _RANK = "mean rank among the variants"
 
 
 def table(found: Findings) -> Table:
-    keys = list(dict.fromkeys(key for own in found.sensitivities for key in own.values))
+    keys = list(dict.fromkeys(key for sweep in found.sensitivities for key in sweep.values))
     rows: list[list[Entry]] = []
     for sweep in found.sensitivities:
         best = sweep.ranks["mean"].min()
@@ -55,17 +55,19 @@ def _labels(values: Any) -> list[str]:
 
 def _lines(sweeps: Sequence[Sensitivity]) -> tuple[Figure, str]:
     """A panel per parameter, with its values evenly spaced."""
-    keys, looks = list(sweeps[0].values), style.styles([own.name for own in sweeps])
+    keys, looks = list(sweeps[0].values), style.styles([sweep.name for sweep in sweeps])
     figure = with_legend(list(looks), looks, 2.4)
     panels = figure.subplots(1, len(keys), sharey=True, squeeze=False)[0]
     for key, axes in zip(keys, panels, strict=True):
-        values = pd.Index(sorted({value for own in sweeps for value in own.values[key]}))
-        for number, own in enumerate(sweeps):
-            ranks = own.ranks_by(key)
+        values = pd.Index(sorted({value for sweep in sweeps for value in sweep.values[key]}))
+        for number, sweep in enumerate(sweeps):
+            ranks = sweep.ranks_by(key)
             x = values.get_indexer(ranks.index) + 0.15 * ((number + 0.5) / len(sweeps) - 0.5)
-            axes.plot(x, ranks["mean"], "o", markersize=3, **looks[own.name])
+            axes.plot(x, ranks["mean"], "o", markersize=3, **looks[sweep.name])
             if len(keys) == 1:
-                axes.vlines(x, ranks.low, ranks.high, color=looks[own.name]["color"], linewidth=0.6)
+                axes.vlines(
+                    x, ranks.low, ranks.high, color=looks[sweep.name]["color"], linewidth=0.6
+                )
         crowded = len(values) * len(keys) > 14
         axes.set_xticks(range(len(values)), _labels(values), rotation=90 if crowded else 0)
         axes.set_xlabel(wrapped(key, WIDTH / len(keys) - 0.5))
@@ -74,12 +76,12 @@ def _lines(sweeps: Sequence[Sensitivity]) -> tuple[Figure, str]:
     return figure, f"Mean rank against the parameter's value, {how}. Lower is better."
 
 
-def _heat_map(own: Sensitivity) -> tuple[Figure, str]:
-    down, across = own.values
-    ranks = own.ranks_by(down, across)["mean"].unstack()
+def _heat_map(sweep: Sensitivity) -> tuple[Figure, str]:
+    down, across = sweep.values
+    ranks = sweep.ranks_by(down, across)["mean"].unstack()
     figure = Figure(figsize=(WIDTH, max(2.4, 1 + 0.25 * len(ranks))), layout="constrained")
     axes = figure.add_subplot(xlabel=across, ylabel=wrapped(down, 1.8))
-    axes.set_title(wrapped(own.name, WIDTH - 2))
+    axes.set_title(wrapped(sweep.name, WIDTH - 2))
     mesh = axes.pcolormesh(ranks.to_numpy(), cmap="viridis_r")
     axes.set_xticks(np.arange(ranks.shape[1]) + 0.5, _labels(ranks.columns))
     axes.set_yticks(np.arange(len(ranks)) + 0.5, _labels(ranks.index))
@@ -94,9 +96,9 @@ def _heat_map(own: Sensitivity) -> tuple[Figure, str]:
 
 def pictures(found: Findings) -> Iterator[Picture]:
     alike = defaultdict(list)
-    for own in found.sensitivities:
-        alike[tuple(own.values)].append(own)
-    drawn = [_heat_map(own) for own in found.sensitivities if own.values.shape[1] == 2]
+    for sweep in found.sensitivities:
+        alike[tuple(sweep.values)].append(sweep)
+    drawn = [_heat_map(sweep) for sweep in found.sensitivities if sweep.values.shape[1] == 2]
     drawn += [_lines(sweeps) for keys, sweeps in alike.items() if len(keys) != 2]
     for number, (figure, caption) in enumerate(drawn, 1):
         yield Picture(figure, numbered("sensitivity", number), caption)

@@ -32,14 +32,16 @@ def lines(courses: Courses, axis: str) -> dict[str, dict[str, Line]]:
     return found
 
 
-def scale_of_lines(own: dict[str, Line], ticks: int = 4) -> scales.Scale:
-    parts = [part for line in own.values() for part in (line.centre, *line.band)]
+def scale_of_lines(by_algorithm: dict[str, Line], ticks: int = 4) -> scales.Scale:
+    parts = [part for line in by_algorithm.values() for part in (line.centre, *line.band)]
     return scales.of_values(np.concatenate(parts), ticks)
 
 
-def scale_of_boxes(own: dict[str, Box], ticks: int = 4) -> scales.Scale:
+def scale_of_boxes(by_algorithm: dict[str, Box], ticks: int = 4) -> scales.Scale:
     parts = ("whislo", "q1", "med", "q3", "whishi", "fliers")
-    return scales.of_values(np.hstack([[], *(b[k] for b in own.values() for k in parts)]), ticks)
+    return scales.of_values(
+        np.hstack([[], *(b[k] for b in by_algorithm.values() for k in parts)]), ticks
+    )
 
 
 def quantity(found: Findings, functions: list[str]) -> str:

@@ -28,11 +28,11 @@ class Scripts(NamedTuple):
 
 
 def scripts() -> Scripts:
-    own = Path(__file__).with_suffix(".js").read_text("utf-8")
+    ours = Path(__file__).with_suffix(".js").read_text("utf-8")
     plotly = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
-    digests = (base64.b64encode(hashlib.sha256(code).digest()) for code in (own.encode(), plotly))
+    digests = (base64.b64encode(hashlib.sha256(code).digest()) for code in (ours.encode(), plotly))
     hashes = " ".join(f"'sha256-{digest.decode()}'" for digest in digests)
-    return Scripts(own, base64.b64encode(gzip.compress(plotly, 4, mtime=0)).decode(), hashes)
+    return Scripts(ours, base64.b64encode(gzip.compress(plotly, 4, mtime=0)).decode(), hashes)
 
 
 def _numbers(values: Any, scale: Scale) -> str:
@@ -46,22 +46,22 @@ def _axis(scale: Scale) -> dict[str, Any]:
     return {"type": "log" if scale.log else "linear", "tickformat": ",.12~g" if plain else ""}
 
 
-def _curves(own: dict[str, series.Line]) -> dict[str, Any]:
-    scale = series.scale_of_lines(own)
+def _curves(by_algorithm: dict[str, series.Line]) -> dict[str, Any]:
+    scale = series.scale_of_lines(by_algorithm)
     lines = [
         {
             "name": name,
             "x": " ".join(map(str, line.steps.astype(int).tolist())),
             "y": [_numbers(values, scale) for values in (line.centre, *line.band)],
         }
-        for name, line in own.items()
+        for name, line in by_algorithm.items()
     ]
     return {"axis": _axis(scale), "lines": lines}
 
 
-def _boxes(own: dict[str, Box]) -> dict[str, Any]:
-    scale, boxes = series.scale_of_boxes(own), []
-    for name, box in own.items():
+def _boxes(by_algorithm: dict[str, Box]) -> dict[str, Any]:
+    scale, boxes = series.scale_of_boxes(by_algorithm), []
+    for name, box in by_algorithm.items():
         five = [box[key] for key in ("whislo", "q1", "med", "q3", "whishi")]
         outliers = np.sort(box["fliers"])[:: -(len(box["fliers"]) // _MOST_OUTLIERS + 1)]
         boxes.append({"name": name, "values": _numbers([*five, *outliers], scale)})
@@ -70,14 +70,16 @@ def _boxes(own: dict[str, Box]) -> dict[str, Any]:
 
 def _rows(table: Table, function: str) -> list[list[str]]:
     """Each entry begins with "b" if it is bold, else with a space."""
-    own = (row[1:] for row in table.rows if row[0] == function)
-    return [[f"{'b' if is_bold(entry) else ' '}{entry}" for entry in row] for row in own]
+    of_function = (row[1:] for row in table.rows if row[0] == function)
+    return [[f"{'b' if is_bold(entry) else ' '}{entry}" for entry in row] for row in of_function]
 
 
 def view_keys(found: Findings) -> dict[str, str]:
-    own = found.comparison
-    dims = own.runs.groupby("function", sort=False).dim.first()
-    return {name: view_key(own.suite, name, dim, own.budget) for name, dim in dims.items()}
+    comparison = found.comparison
+    dims = comparison.runs.groupby("function", sort=False).dim.first()
+    return {
+        name: view_key(comparison.suite, name, dim, comparison.budget) for name, dim in dims.items()
+    }
 
 
 def data(found: Findings, panels: Panels, tables: list[Table], looks: Styles) -> dict[str, Any]:

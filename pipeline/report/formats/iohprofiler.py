@@ -51,19 +51,22 @@ def write(folder: Path, results: Results) -> None:
     """A folder for each suite, budget and algorithm. `raw_y` is the error where that is known."""
     runs = results.runs[(results.runs.source == "") & (results.runs.status != LOST)]
     cells, logs = dict(iter(runs.groupby(CELL_COLUMNS))), defaultdict(list)
-    numbers = {suite: _numbers(list(own.unique())) for suite, own in runs.groupby("suite").function}
+    numbers = {
+        suite: _numbers(list(functions.unique()))
+        for suite, functions in runs.groupby("suite").function
+    }
     for setup in results.setups:
         if setup.key in cells:
             title = f"{setup.suite} {setup.budget_text} {setup.algorithm}"
             logs[title, setup.function].append((setup, cells[setup.key]))
     folders = distinct_file_names(title for title, _ in logs)
     for (title, function), parts in logs.items():
-        first, own, scenarios = parts[0][0], folder / folders[title], []
+        first, destination, scenarios = parts[0][0], folder / folders[title], []
         number, maximize = numbers[first.suite][function], first.maximize and first.optimum is None
         for setup, cell in parts:
             path = f"data_f{number}/IOHprofiler_f{number}_DIM{setup.dim}.dat"
             described, text = _scenario(results, setup, cell, maximize)
-            files.write(own / path, text)
+            files.write(destination / path, text)
             scenarios.append({"dimension": setup.dim, "path": path, "runs": described})
         content = {
             "version": VERSION,
@@ -75,4 +78,4 @@ def write(folder: Path, results: Results) -> None:
             "attributes": ["evaluations", "raw_y"],
             "scenarios": scenarios,
         }
-        files.write(own / f"IOHprofiler_f{number}.json", json.dumps(content) + "\n")
+        files.write(destination / f"IOHprofiler_f{number}.json", json.dumps(content) + "\n")

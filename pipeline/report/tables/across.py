@@ -39,8 +39,8 @@ def families(found: Findings) -> Table | None:
     if min(ranks.shape) < 2:
         return None
     rows: list[list[Entry]] = [
-        [family, count(size), *(Number(rank, ".2f", rank == own.min()) for rank in own)]
-        for (family, size), own in ranks.iterrows()
+        [family, count(size), *(Number(rank, ".2f", rank == row.min()) for rank in row)]
+        for (family, size), row in ranks.iterrows()
     ]
     rows.append(["evaluations", "", *(used(found, name) for name in ranks)])
     body = ["family", "functions", *ranks], rows
@@ -53,10 +53,10 @@ def run_times(found: Findings, code: Mapping[str, str], machine: str) -> Table |
     rows: list[list[Entry]] = [
         [
             *(name, code.get(name, "imported")),
-            *(Number(own[key], ".3g") for key in ("mean", "min", "max")),
-            *(Number(1e6 * own["each"], ".3g"), used(found, name)),
+            *(Number(times[key], ".3g") for key in ("mean", "min", "max")),
+            *(Number(1e6 * times["each"], ".3g"), used(found, name)),
         ]
-        for name, own in across.run_times(found.comparison.runs).iterrows()
+        for name, times in across.run_times(found.comparison.runs).iterrows()
     ]
     header = "algorithm,code,mean seconds,least,most,microseconds per evaluation,evaluations"
     caption = "The time of one run on one core, with the objective and without compiling. "

@@ -107,8 +107,11 @@ def rank_sum(found: Findings, holm: bool) -> Table:
     others = list(found.tests.algorithm.unique())
     p, verdict = ("p_holm", "verdict_holm") if holm else ("p", "verdict")
     rows: list[list[Entry]] = [
-        [function, *(Number(t[p], sign=_SIGNS.get(t[verdict], "")) for t in own.to_dict("records"))]
-        for function, own in found.tests.groupby("function", sort=False)
+        [
+            function,
+            *(Number(t[p], sign=_SIGNS.get(t[verdict], "")) for t in tests.to_dict("records")),
+        ]
+        for function, tests in found.tests.groupby("function", sort=False)
     ]
     for k, kind in enumerate(_SIGNS):
         counts = (count(found.counts(name, holm)[k]) for name in others)
@@ -290,11 +293,17 @@ def centre_bias(audit: pd.DataFrame, centred: Findings) -> Table:
         ]
         for name, a in audit.sort_values("ratio", ascending=False).iterrows()
     ]
-    own = centred.comparison
+    comparison = centred.comparison
     caption = (
         "The geometric mean, over the functions, of the mean error with the optimum moved by 10%"
         f" of the range over that with it at the centre; both are floored at {FLOOR:g},"
         f" or at any larger target error. A ratio above {BIASED_ABOVE:g} is flagged."
     )
     header = ["algorithm", "ratio", "verdict", "functions", "evaluations"]
-    return Table("centre_bias", f"Centre bias: D = {own.dim}, {own.budget}", caption, header, rows)
+    return Table(
+        "centre_bias",
+        f"Centre bias: D = {comparison.dim}, {comparison.budget}",
+        caption,
+        header,
+        rows,
+    )

@@ -22,23 +22,27 @@ def own_citation(algorithm: str, results: Results) -> str:
 
 
 def _design(found: Findings, results: Results) -> Iterator[str]:
-    own, fewest, most = found.comparison, found.cells.runs.min(), found.cells.runs.max()
+    comparison, fewest, most = found.comparison, found.cells.runs.min(), found.cells.runs.max()
     times = plural(most, "independent run")
     times = times if fewest == most else f"{fewest} to {times}"
-    dim = f" in {own.dim} dimensions" if own.dim else ""
-    budget = f"a budget of {own.budget}" if own.budget[:1].isdigit() else f"an {own.budget}"
+    dim = f" in {comparison.dim} dimensions" if comparison.dim else ""
+    budget = (
+        f"a budget of {comparison.budget}"
+        if comparison.budget[:1].isdigit()
+        else f"an {comparison.budget}"
+    )
     names = (
         name + (own_citation(name, results) or citations.of_method(results.methods.get(name, "")))
-        for name in own.algorithms
+        for name in comparison.algorithms
     )
-    suite = own.facts.title
-    if own.suite in results.suites:
-        suite += citations.of_suite(own.suite)
+    suite = comparison.facts.title
+    if comparison.suite in results.suites:
+        suite += citations.of_suite(comparison.suite)
     yield (
-        f"We compared {listed(names)} on {plural(len(own.functions), 'function')} of "
+        f"We compared {listed(names)} on {plural(len(comparison.functions), 'function')} of "
         f"{suite}{dim}, with {times} per algorithm and function and {budget}."
     )
-    yield own.facts.note
+    yield comparison.facts.note
     if len(used := found.evaluations.used.dropna()):
         spent = listed(f"{value:,.0f} ({name})" for name, value in used.items())
         same = f"{used.iloc[0]:,.0f}"
@@ -55,11 +59,11 @@ def _rules(found: Findings, results: Results) -> Iterator[str]:
         yield f"A run ended early once its error fell below {' or '.join(targets)}."
     yield target_rule(found)
     rules = dict.fromkeys(
-        f"a static penalty of {own.weight:g} times the sum of the violations"
-        if own.rule == "penalty"
+        f"a static penalty of {rule.weight:g} times the sum of the violations"
+        if rule.rule == "penalty"
         else "a feasibility-first rule"
-        for own in (setup.handling for setup in setups)
-        if own
+        for rule in (setup.handling for setup in setups)
+        if rule
     )
     if rules:
         yield (

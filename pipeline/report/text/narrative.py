@@ -157,12 +157,14 @@ def lost_runs(runs: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _cautions(own: Comparison) -> Iterator[str]:
+def _cautions(comparison: Comparison) -> Iterator[str]:
     """What a reader must know of the suite."""
-    facts = own.facts
-    yield from filter(None, [facts.note, *facts.cautions, *map(facts.remarks.get, own.functions)])
+    facts = comparison.facts
+    yield from filter(
+        None, [facts.note, *facts.cautions, *map(facts.remarks.get, comparison.functions)]
+    )
     for (function, dim), why in facts.gaps.items():
-        if dim == own.dim:
+        if dim == comparison.dim:
             yield f"There is no {function} at D = {dim}, since {why}."
 
 
@@ -223,11 +225,11 @@ def of_imports(found: Findings, courses: Mapping[tuple[str, str], Course]) -> It
         )
     cells = runs[~stated].drop_duplicates(["function", "algorithm"])
     known = [courses.get(place) for place in zip(cells.function, cells.algorithm, strict=True)]
-    if len(lacking := cells.algorithm[[own is None for own in known]].unique()):
+    if len(lacking := cells.algorithm[[course is None for course in known]].unique()):
         yield (
             f"Runs of {listed(lacking)} were imported without curves, and are not in the "
             "convergence or ECDF figures."
         )
-    coarse = [own is not None and not own.pairs for own in known]
+    coarse = [course is not None and not course.pairs for course in known]
     if len(names := cells.algorithm[coarse].unique()) and runs.error.notna().any():
         yield f"The curves of {listed(names)} are known only in part, so they are not in the ECDF."
