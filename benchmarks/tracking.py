@@ -29,8 +29,10 @@ def database() -> Rows:
     with new_folder() as folder:
         command(*study)
         plan = make_plan(configs.compose(study), study)
-        places = StoredRuns(Store(plan.settings.store), plan).places
-        offers = [RunOffer(key, place, "gwo", "1", 100.0, False) for key, place in places.items()]
+        addresses = StoredRuns(Store(plan.settings.store), plan).addresses
+        offers = [
+            RunOffer(key, address, "gwo", "1", 100.0, False) for key, address in addresses.items()
+        ]
         ours = _rate(offers, f"sqlite:///{folder}/bulk.db")
         with patch.object(bulk, "DIALECTS", set()):
             peer = _rate(offers[::10], f"sqlite:///{folder}/client.db")

@@ -69,5 +69,5 @@ imports: # What outside files do not say about themselves.
   values: null # error or best
   numbering: null # official or consecutive, for CEC2017.
   decimal: null # point or comma
-  order: null # function_dim or dim_function, in the names of competition files.
+  order: null # function_dim or dim_function, in the names of contest files.
   encoding: null # Of files that are not Unicode; cp1252.

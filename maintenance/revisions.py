@@ -20,7 +20,7 @@ from mkoa.adapters.languages import LANGUAGES
 from mkoa.catalogue import get_algorithm
 from mkoa.core.fingerprint import fingerprint
 from mkoa.problems import suite_revision
-from mkoa.revisions import Part, Release
+from mkoa.revisions import CodePart, Release
 from mkoa.run import Budget
 from pipeline.usercode.scripts import LOADER
 
@@ -32,10 +32,10 @@ _LIBRARIES = ("numpy", "scipy", "cma", "mealpy", "minionpy", "opfunu", "ioh")
 class _Collector(Release):
     """Notes the parts that are asked for."""
 
-    def __init__(self, parts: set[Part]) -> None:
+    def __init__(self, parts: set[CodePart]) -> None:
         self._parts = parts
 
-    def revision(self, part: Part, **facts: str) -> str:
+    def revision(self, part: CodePart, **facts: str) -> str:
         self._parts.add(part)
         return ""
 

@@ -15,8 +15,8 @@ from mkoa.core.facts import Facts
 from mkoa.objective import Objective, seeded_globals
 from mkoa.problems.problem import Problem
 from mkoa.revisions import CURRENT, Release
-from mkoa.run import Budget, Handling, Interrupted, Result, Run
-from mkoa.schedule import Pace
+from mkoa.run import Budget, ConstraintRule, Interrupted, Result, Run
+from mkoa.schedule import IterationCost
 
 Parameters = Mapping[str, Any]
 TRIVIAL = Problem(lambda x: 0.0, [(0, 1)] * 2)
@@ -41,7 +41,9 @@ class Algorithm(ABC):
         """The parameters to run with. Raises ValueError or TypeError if `given` is wrong."""
 
     @abstractmethod
-    def search(self, run: Run, seed: int, parameters: Parameters, pace: Pace | None) -> None:
+    def search(
+        self, run: Run, seed: int, parameters: Parameters, cost: IterationCost | None
+    ) -> None:
         """Spend the run's budget."""
 
     @staticmethod
@@ -66,7 +68,9 @@ class Algorithm(ABC):
         """Compile or load what a run needs, so that the run's time does not include it."""
         _load_evaluator()
 
-    def pace(self, problem: Problem, parameters: Parameters, budget: Budget) -> Pace | None:
+    def iteration_cost(
+        self, problem: Problem, parameters: Parameters, budget: Budget
+    ) -> IterationCost | None:
         """What its iterations cost, if it must be told how many this budget pays for."""
         return None
 
@@ -76,8 +80,8 @@ class Algorithm(ABC):
         parameters: Parameters,
         budget: Budget,
         seed: Any,
-        handling: Handling,
-        pace: Pace | None = None,
+        handling: ConstraintRule,
+        cost: IterationCost | None = None,
         **watch: Any,
     ) -> Result:
         """One run. `watch` takes the further arguments of a `Run`."""
@@ -87,7 +91,7 @@ class Algorithm(ABC):
                 budget, iterations=None, evaluations=min(allowed, budget.evaluations or allowed)
             )
         run_seed = np.random.default_rng(seed).bit_generator.random_raw()
-        pace = pace or self.pace(problem, parameters, budget)
+        cost = cost or self.iteration_cost(problem, parameters, budget)
         # A noisy objective draws from the global states.
         noise = seeded_globals(int(seed) % 2**64 if isinstance(seed, Integral) else run_seed)
         run = Run(
@@ -98,7 +102,7 @@ class Algorithm(ABC):
                 if len(problem.x0) and not self.joins_starts:
                     fun = Objective(run)
                     fun.drive(lambda: fun(problem.x0), run_seed)
-                self.search(run, run_seed, parameters, pace)
+                self.search(run, run_seed, parameters, cost)
         except KeyboardInterrupt as interrupt:
             stopped = Interrupted().with_traceback(interrupt.__traceback__)
             stopped.result = run.result()
@@ -108,6 +112,6 @@ class Algorithm(ABC):
 
 @cache
 def _load_evaluator() -> None:
-    with Run(TRIVIAL, Budget(evaluations=1), Handling()) as run:
+    with Run(TRIVIAL, Budget(evaluations=1), ConstraintRule()) as run:
         fun = Objective(run)
         fun.drive(lambda: fun.next_iteration() and fun([0, 0]) + fun(np.zeros(2)), 0)

@@ -12,13 +12,13 @@ from mkoa import algorithms
 from mkoa.algorithm import TRIVIAL, Algorithm, Parameters
 from mkoa.core.facts import Facts
 from mkoa.core.fingerprint import digest, version
-from mkoa.core.jit import Entry
+from mkoa.core.jit import EntryPoint
 from mkoa.core.options import checked, for_compiled_code
 from mkoa.core.random import new_rng
 from mkoa.objective import Objective
-from mkoa.revisions import CURRENT, Part, Release
-from mkoa.run import Budget, Handling, Run
-from mkoa.schedule import Pace
+from mkoa.revisions import CURRENT, CodePart, Release
+from mkoa.run import Budget, ConstraintRule, Run
+from mkoa.schedule import IterationCost
 
 STRATEGIES = ("good_point_set", "opposition", "cloud", "exploration")
 # koa1 has the first strategy, koa24 the second and fourth, and mkoa all of them.
@@ -45,7 +45,7 @@ class BuiltIn(Algorithm):
         self.name, self._preset = name, preset
         self._module = import_module(f"{algorithms.__name__}.{module}")
         self.facts = kepler_facts(name) or self._module.FACTS
-        self.joins_starts = isinstance(self._module.search, Entry)
+        self.joins_starts = isinstance(self._module.search, EntryPoint)
 
     def accepted(self) -> list[str]:
         return list(self._module.Options._fields)
@@ -55,7 +55,10 @@ class BuiltIn(Algorithm):
 
     def revision(self, budget: Budget, release: Release = CURRENT) -> str:
         module = self._module.__name__
-        parts = Part("built-in algorithms", __name__), Part(module.rpartition(".")[2], module)
+        parts = (
+            CodePart("built-in algorithms", __name__),
+            CodePart(module.rpartition(".")[2], module),
+        )
         revisions = (release.revision(part, budget=budget.kind) for part in parts)
         return digest(*revisions, *map(version, getattr(self._module, "PACKAGES", ())))
 
@@ -75,16 +78,18 @@ class BuiltIn(Algorithm):
             raise ValueError(f"{self.name} is limited to {most:,} variables; choose another method")
 
     def must_compile(self) -> bool:
-        return isinstance(self._module.search, Entry) and not self._module.search.is_cached()
+        return isinstance(self._module.search, EntryPoint) and not self._module.search.is_cached()
 
     def prepare(self, parameters: Parameters) -> None:
         _warm_up(self._module.__name__.rpartition(".")[2])
 
-    def search(self, run: Run, seed: int, parameters: Parameters, pace: Pace | None) -> None:
+    def search(
+        self, run: Run, seed: int, parameters: Parameters, cost: IterationCost | None
+    ) -> None:
         if "population" in parameters:
             parameters = {**parameters, "population": self.population(parameters, run.problem.dim)}
         search, options = self._module.search, self._module.Options
-        if isinstance(search, Entry):
+        if isinstance(search, EntryPoint):
             search(run.evaluator, new_rng(seed), for_compiled_code(options, parameters))
         else:
             fun, rng = Objective(run), np.random.default_rng(seed)
@@ -94,4 +99,4 @@ class BuiltIn(Algorithm):
 @cache
 def _warm_up(module: str) -> None:
     algorithm = BuiltIn(module, module, {})
-    algorithm.solve(TRIVIAL, algorithm.parameters({}), Budget(evaluations=1), 0, Handling())
+    algorithm.solve(TRIVIAL, algorithm.parameters({}), Budget(evaluations=1), 0, ConstraintRule())

@@ -16,7 +16,7 @@ from mkoa.algorithm import Algorithm
 from mkoa.catalogue import Method, get_algorithm
 from mkoa.core.jit import Floats
 from mkoa.problems.problem import Problem
-from mkoa.run import Budget, Handling, Result
+from mkoa.run import Budget, ConstraintRule, Result
 
 BUDGET = 1009  # A prime, so that no population divides it.
 SECONDS = 60.0
@@ -44,7 +44,13 @@ class Subject:
     parameters: dict[str, Any]
 
     def run(self, problem: Problem, seed: int, budget: Budget | None = None) -> Result:
-        arguments = problem, self.parameters, budget or Budget(evaluations=BUDGET), seed, Handling()
+        arguments = (
+            problem,
+            self.parameters,
+            budget or Budget(evaluations=BUDGET),
+            seed,
+            ConstraintRule(),
+        )
         with redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
             return self.algorithm.solve(*arguments, time_limit=SECONDS)
 

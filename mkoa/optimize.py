@@ -16,7 +16,7 @@ from mkoa import limits
 from mkoa.adapters.languages import language_of
 from mkoa.catalogue import Method, get_algorithm
 from mkoa.problems.problem import Problem, beats_optimum, error_of
-from mkoa.run import Budget, Handling, Interrupted, Result, Run
+from mkoa.run import Budget, ConstraintRule, Interrupted, Result, Run
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -35,8 +35,8 @@ def minimize(
     rng: Any = None,
     callback: Callable[..., Any] | None = None,
     options: Mapping[str, Any] | None = None,
-    constraint_rule: str = Handling.rule,
-    penalty: float = Handling.weight,
+    constraint_rule: str = ConstraintRule.rule,
+    penalty: float = ConstraintRule.weight,
     **description: Any,
 ) -> "OptimizeResult":
     """Optimise a `Problem`, or a function within `bounds`.
@@ -103,7 +103,7 @@ def minimize(
     given = dict(options or {})
     budget = _as_budget(given, maxiter=maxiter, maxfev=maxfev, maxtime=maxtime)
     algorithm = get_algorithm(method, given)
-    parameters, handling = algorithm.parameters(given), Handling(constraint_rule, penalty)
+    parameters, handling = algorithm.parameters(given), ConstraintRule(constraint_rule, penalty)
     watch: dict[str, Any] = {"on_iteration": _watcher(callback), "check_shapes": True}
     with _opened(fun, rng) as objective, _quiet_interrupts():
         problem = _as_problem(objective, bounds, args, description)

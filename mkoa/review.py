@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from numbers import Real
 from typing import Any
 
-from mkoa.adapters.called import Called
 from mkoa.adapters.compile_errors import CompileError
 from mkoa.adapters.language import FileAlgorithm, ForeignError
+from mkoa.adapters.signature_adapter import SignatureAdapter
 from mkoa.catalogue import Method
 from mkoa.conformance import Subject, same, subject_of
 from mkoa.problems import get_problem
@@ -87,7 +87,7 @@ def review(method: Method, options: Mapping[str, Any]) -> Iterator[str]:
     """From short runs on CEC2017's F5 at D = 10."""
     subject, problem = subject_of(method, options), get_problem("cec2017", 5, 10)
     algorithm, budget = subject.algorithm, Budget(ITERATIONS)
-    if isinstance(algorithm, Called):
+    if isinstance(algorithm, SignatureAdapter):
         yield f"Called as: {algorithm.shown_call(subject.parameters)}"
     if isinstance(algorithm, FileAlgorithm):
         algorithm.wants_outputs = True

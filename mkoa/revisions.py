@@ -18,7 +18,7 @@ TABLE = Path(__file__).with_name("revisions.json")
 
 
 @dataclass(frozen=True)
-class Part:
+class CodePart:
     """Code that decides results: a module, with all of the project's modules that it imports."""
 
     name: str  # It stays when the module moves.
@@ -80,7 +80,7 @@ class Release:
     corrections: Sequence[Correction] = CORRECTIONS
     as_shipped: bool = False  # Whether to disregard edits of the source.
 
-    def revision(self, part: Part, **facts: str) -> str:
+    def revision(self, part: CodePart, **facts: str) -> str:
         source, shipped = fingerprint(part.module), _table().get(part.name)
         if shipped is None or (source != shipped["source"] and not self.as_shipped):
             return source

@@ -49,7 +49,7 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class Handling:
+class ConstraintRule:
     """How an algorithm sees constraints. The result is the best feasible point under either rule.
 
     `penalty` adds `weight` times the sum of the violations. `feasibility_first` ranks feasible
@@ -95,7 +95,7 @@ class Run:
         self,
         problem: Problem,
         budget: Budget,
-        handling: Handling,
+        handling: ConstraintRule,
         on_iteration: Callable[["Run"], bool] | None = None,
         time_limit: float | None = None,
         check_shapes: bool = False,

@@ -10,7 +10,7 @@ import numpy as np
 
 from mkoa.core.jit import Floats
 from mkoa.problems.problem import Problem
-from mkoa.run import Budget, Handling, Run
+from mkoa.run import Budget, ConstraintRule, Run
 
 # Runs the algorithm once with so many iterations, from a seed. It may say how many were begun.
 Once = Callable[[Run, int, int], int | None]
@@ -18,7 +18,7 @@ _MOST_NEEDED = 500  # Iterations. An algorithm that fails with as many is at fau
 
 
 @dataclass(frozen=True)
-class Pace:
+class IterationCost:
     """T iterations cost `start` + T × `per_iteration` evaluations."""
 
     start: float = 0.0
@@ -47,7 +47,7 @@ def _test_problem(bounds: Floats) -> Problem:
 
 def pilot(once: Once, bounds: Floats, iterations: int, most: int) -> Run:
     with (
-        Run(_test_problem(bounds), Budget(evaluations=most), Handling()) as run,
+        Run(_test_problem(bounds), Budget(evaluations=most), ConstraintRule()) as run,
         redirect_stdout(io.StringIO()),
     ):
         once(run, iterations, 0)
@@ -68,7 +68,7 @@ def _shortest(cost: Callable[[int], int]) -> tuple[int, int]:
     return works, costs[works]
 
 
-def measure_pace(once: Once, bounds: Floats, evaluations: int | None) -> Pace:
+def measure_iteration_cost(once: Once, bounds: Floats, evaluations: int | None) -> IterationCost:
     """From two seeded pilot runs. The longer has about 30 iterations, or a tenth of T."""
     evaluations = evaluations or 1000  # A budget of time, of which pilots should take little.
     most = max(4 * evaluations, 1000)
@@ -78,22 +78,22 @@ def measure_pace(once: Once, bounds: Floats, evaluations: int | None) -> Pace:
 
     short, first = _shortest(cost)
     if first >= most:
-        return Pace(0, first / short, short)
+        return IterationCost(0, first / short, short)
     guess = math.ceil(1.5 * short * evaluations / max(first, 1))
     long = short + max(3, min(guess, max(30, guess // 10)))
     if (second := cost(long)) <= first:  # It ignores its iterations, or stops by itself.
-        return Pace(0, max(second, 1) / long, short)
+        return IterationCost(0, max(second, 1) / long, short)
     per_iteration = (second - first) / (long - short)
-    return Pace(first - short * per_iteration, per_iteration, short)
+    return IterationCost(first - short * per_iteration, per_iteration, short)
 
 
-def spend(once: Once, run: Run, seed: int, pace: Pace, fitted: bool = True) -> None:
+def spend(once: Once, run: Run, seed: int, cost: IterationCost, fitted: bool = True) -> None:
     """Run with the iterations that the budget pays for, and again on whatever that leaves.
 
     Unless it is `fitted`, the algorithm counts evaluations itself.
     """
     for restarts, allowed in enumerate(run.passes(again=True)):
-        iterations = pace.iterations(allowed)
+        iterations = cost.iterations(allowed)
         begun = once(run, iterations, (seed + restarts * 0x9E3779B97F4A7C15) % 2**64)
         if fitted and restarts == 0 and run.budget.evaluations:
             run.remarks["iterations_given"] = iterations

@@ -15,7 +15,7 @@ from pipeline.analysis.comparisons import split
 from pipeline.contests import rules, timing
 from pipeline.errors import checking
 from pipeline.execution import cluster
-from pipeline.execution.file_shipping import Supply
+from pipeline.execution.file_shipping import FileShipping
 from pipeline.execution.scheduler import Finished, Interference, Scheduler
 from pipeline.model.cells import Cell, RunSpec
 from pipeline.outside import Imported, merge, read_imports
@@ -53,7 +53,9 @@ def compute(
 ) -> Generator[list[Finished], None, None]:
     """The outcomes of `runs`, from a Ray that lasts as long as this iterator."""
     settings, own_code = plan.settings, any(cell.scripts for cell in plan.cells)
-    scheduler = Scheduler(runs, Supply(plan.snapshot, settings.run_folders), proven, interference)
+    scheduler = Scheduler(
+        runs, FileShipping(plan.snapshot, settings.run_folders), proven, interference
+    )
     with (
         cluster.workers(settings.ray_address, settings.num_cpus, own_code, meanwhile) as workers,
         terminal.bar("Computing", len(runs)) as progress,
@@ -84,7 +86,7 @@ def _fill(plan: Plan, stored: StoredRuns, tracker: Tracker) -> None:
 
     def offer(runs: Iterable[RunSpec], last: bool = False) -> None:
         due = (run for run in runs if bool(run.cell.problem.script) == last)
-        tracker.offer_runs(due, stored.places, stored.variants)
+        tracker.offer_runs(due, stored.addresses, stored.variants)
 
     def found(cell: Cell) -> list[RunSpec]:
         terminal.warn(remarks.interference(cell.problem.suite))
@@ -106,7 +108,7 @@ def _remarks(plan: Plan, stored: StoredRuns) -> list[str]:
     serial = (
         [] if plan.settings.run_folders else [remarks.interference(c.problem.suite) for c in spoilt]
     )
-    return [*dict.fromkeys(serial), *remarks.remarks(plan.cells, stored.places)]
+    return [*dict.fromkeys(serial), *remarks.remarks(plan.cells, stored.addresses)]
 
 
 def _timed(saved: Manifest, plan: Plan, stored: StoredRuns, store: Store) -> Manifest:
@@ -122,7 +124,7 @@ def _timed(saved: Manifest, plan: Plan, stored: StoredRuns, store: Store) -> Man
 
 def _advise(plan: Plan, stored: StoredRuns, runs: pd.DataFrame, computed: set[str]) -> None:
     """Advice that is for the author, and not for the report. `computed` names algorithms."""
-    if not plan.jobs[0].inputs and remarks.uses_programs(plan.cells, stored.places):
+    if not plan.jobs[0].inputs and remarks.uses_programs(plan.cells, stored.addresses):
         terminal.warn(
             "Your code starts other programs, whose files cannot be seen. So that a change to "
             "those is noticed, name them, as in 'inputs=[simulator,model.dat]'."
@@ -151,7 +153,7 @@ def _track(plan: Plan, report: "Report", tracker: Tracker) -> None:
         folder, command = str(report.folder.resolve()), shlex.join(plan.arguments)
         content = folder, report.files, command, view, report.labels
         tracker.offer(
-            SummaryOffer(report.key, digest(report.edition, view, *report.files), *content)
+            SummaryOffer(report.key, digest(report.revision, view, *report.files), *content)
         )
         follow(tracker)
         show_tracking(tracker, uri, view)
@@ -172,14 +174,14 @@ def run_study(plan: Plan) -> int:
         store.sync()
         from pipeline.report.assembly import gather, show_report, write_report
 
-        runs, notes = merge(frames.read_runs(plan.cells, stored.places), imported)
+        runs, notes = merge(frames.read_runs(plan.cells, stored.addresses), imported)
         saved = manifest.of_plan(plan, [*_remarks(plan, stored), *notes], stored.variants)
         saved = _timed(replace(saved, readings=imported.readings), plan, stored, store)
-        results = gather(saved, runs, stored.places, settings.analysis)
+        results = gather(saved, runs, stored.addresses, settings.analysis)
         report = write_report(settings.output, saved, results)
         show_report(report)
         _advise(plan, stored, runs, {run.cell.label for run in missing})
         _track(plan, report, tracker)
-        if failed := [stored.places[run.key] for run in stored.missing()]:
+        if failed := [stored.addresses[run.key] for run in stored.missing()]:
             show_failures(failed)
     return len(failed)

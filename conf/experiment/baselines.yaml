@@ -1,5 +1,5 @@
 # @package _global_
-# MKOA against competition winners and random search, at equal evaluations.
+# MKOA against contest winners and random search, at equal evaluations.
 default_algorithms: [mkoa, koa, jso, lshade, lsrtde, cmaes, pso, random]
 budget:
   evaluations: 15000

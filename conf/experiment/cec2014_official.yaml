@@ -1,5 +1,5 @@
 # @package _global_
-# The CEC2014 competition's protocol, with its result files and tables.
+# The CEC2014 contest's protocol, with its result files and tables.
 defaults:
   - override /suite: cec2014
   - override /seed: official

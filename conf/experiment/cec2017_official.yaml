@@ -1,5 +1,5 @@
 # @package _global_
-# The CEC2017 competition's protocol, with its result files, table and score.
+# The CEC2017 contest's protocol, with its result files, table and score.
 defaults:
   - override /seed: official
 default_algorithms: [mkoa, jso, lshade]

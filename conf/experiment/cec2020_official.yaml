@@ -1,5 +1,5 @@
 # @package _global_
-# The CEC2020 competition's protocol, with its result files and tables.
+# The CEC2020 contest's protocol, with its result files and tables.
 defaults:
   - override /suite: cec2020
   - override /seed: thirty

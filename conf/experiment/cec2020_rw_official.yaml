@@ -1,5 +1,5 @@
 # @package _global_
-# The CEC2020 real-world competition's protocol, with its result files and tables.
+# The CEC2020 real-world contest's protocol, with its result files and tables.
 defaults:
   - override /suite: cec2020_rw
   - override /seed: twenty_five

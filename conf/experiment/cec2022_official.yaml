@@ -1,5 +1,5 @@
 # @package _global_
-# The CEC2022 competition's protocol, with its result files and tables.
+# The CEC2022 contest's protocol, with its result files and tables.
 defaults:
   - override /suite: cec2022
   - override /seed: thirty

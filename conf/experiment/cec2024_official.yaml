@@ -1,5 +1,5 @@
 # @package _global_
-# The CEC2024 competition's protocol, with its result files and tables.
+# The CEC2024 contest's protocol, with its result files and tables.
 defaults:
   - override /suite: cec2017
   - override /seed: twenty_five

@@ -20,10 +20,10 @@ from mkoa.core.fingerprint import digest, fingerprint
 from mkoa.core.frozen import codes, frozen_digest, is_library
 from mkoa.core.jit import compile_cached
 from mkoa.objective import Objective
-from mkoa.revisions import Part, Release
-from mkoa.run import Budget, Handling
+from mkoa.revisions import CodePart, Release
+from mkoa.run import Budget, ConstraintRule
 
-PART = Part("compiling", __name__)
+PART = CodePart("compiling", __name__)
 # An index out of range raises, as in NumPy, and does not read or spoil other memory.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "boundscheck": True}
 _SHORT = 400  # Bytes of bytecode, up to which a helper is compiled into its callers.
@@ -125,7 +125,7 @@ class OfFunction(Algorithm):
         super().prepare(parameters)
         try:
             if isinstance(self.function, Compiled):
-                self.solve(TRIVIAL, parameters, Budget(1, 1), 0, Handling())
+                self.solve(TRIVIAL, parameters, Budget(1, 1), 0, ConstraintRule())
         except CompileError:
             raise
         except Exception:

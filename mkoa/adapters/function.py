@@ -11,9 +11,9 @@ from mkoa.adapters.compiled import OfFunction
 from mkoa.algorithm import Parameters
 from mkoa.core.options import refuse_unknown
 from mkoa.objective import Objective
-from mkoa.revisions import CURRENT, Part, Release
+from mkoa.revisions import CURRENT, CodePart, Release
 from mkoa.run import Budget, Run
-from mkoa.schedule import Pace
+from mkoa.schedule import IterationCost
 
 
 class Function(OfFunction):
@@ -53,9 +53,11 @@ class Function(OfFunction):
 
     @staticmethod
     def adapter_revision(budget: Budget, release: Release = CURRENT) -> str:
-        return release.revision(Part("users' functions", __name__), budget=budget.kind)
+        return release.revision(CodePart("users' functions", __name__), budget=budget.kind)
 
-    def search(self, run: Run, seed: int, parameters: Parameters, pace: Pace | None) -> None:
+    def search(
+        self, run: Run, seed: int, parameters: Parameters, cost: IterationCost | None
+    ) -> None:
         rng = np.random.default_rng(seed)
         if "compile" not in self._signature.parameters:
             parameters = {name: value for name, value in parameters.items() if name != "compile"}

@@ -6,9 +6,9 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
-from mkoa.adapters.called import Called
+from mkoa.adapters.signature_adapter import SignatureAdapter
 from mkoa.problems.problem import Problem
-from mkoa.revisions import Part, Release
+from mkoa.revisions import CodePart, Release
 
 
 class ForeignError(RuntimeError):
@@ -17,7 +17,7 @@ class ForeignError(RuntimeError):
     returncode: int | None = None  # If its program ended.
 
 
-class FileAlgorithm(Called):
+class FileAlgorithm(SignatureAdapter):
     """An algorithm that is one file, and has that file's name."""
 
     wants_outputs = False  # Whether to ask for what it returns, which may be an error.
@@ -43,6 +43,6 @@ class Language:
     # From a file, one of those names and a seed.
     open_problem: Callable[[Path, str, int], AbstractContextManager[Problem]]
     problem_revision: Callable[[Release], str]
-    parts: tuple[Part, ...]  # The adapter's code that decides results.
+    parts: tuple[CodePart, ...]  # The adapter's code that decides results.
     package: str  # The files that it opens are not those of a user's code.
     launcher: str  # The module that starts its program, which is not one of the user's.

@@ -17,9 +17,9 @@ from mkoa.core.fingerprint import digest, version
 from mkoa.core.options import refuse_unknown
 from mkoa.objective import Objective
 from mkoa.problems.problem import Problem
-from mkoa.revisions import CURRENT, Part, Release
+from mkoa.revisions import CURRENT, CodePart, Release
 from mkoa.run import Budget, Run
-from mkoa.schedule import Pace, measure_pace, spend
+from mkoa.schedule import IterationCost, measure_iteration_cost, spend
 
 MOST_EPOCHS = 100_000  # mealpy's own limit.
 
@@ -97,7 +97,9 @@ class Mealpy(Algorithm):
 
     @staticmethod
     def adapter_revision(budget: Budget, release: Release = CURRENT, name: str = "") -> str:
-        revision = release.revision(Part("mealpy", __name__), algorithm=name, budget=budget.kind)
+        revision = release.revision(
+            CodePart("mealpy", __name__), algorithm=name, budget=budget.kind
+        )
         return digest(revision, version("mealpy"), version("numpy"))
 
     def revision(self, budget: Budget, release: Release = CURRENT) -> str:
@@ -132,13 +134,19 @@ class Mealpy(Algorithm):
             fun.drive(solve, seed)
         return int(run.state["iterations"] - before)
 
-    def pace(self, problem: Problem, parameters: Parameters, budget: Budget) -> Pace | None:
+    def iteration_cost(
+        self, problem: Problem, parameters: Parameters, budget: Budget
+    ) -> IterationCost | None:
         if budget.iterations:
             return None
-        return measure_pace(partial(self._once, parameters), problem.bounds, budget.evaluations)
+        return measure_iteration_cost(
+            partial(self._once, parameters), problem.bounds, budget.evaluations
+        )
 
-    def search(self, run: Run, seed: int, parameters: Parameters, pace: Pace | None) -> None:
-        if pace is None:
+    def search(
+        self, run: Run, seed: int, parameters: Parameters, cost: IterationCost | None
+    ) -> None:
+        if cost is None:
             self._once(parameters, run, run.budget.iterations or 1, seed)
         else:
-            spend(partial(self._once, parameters), run, seed, pace)
+            spend(partial(self._once, parameters), run, seed, cost)

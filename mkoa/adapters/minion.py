@@ -14,9 +14,9 @@ from mkoa.core.facts import Facts
 from mkoa.core.fingerprint import digest, version
 from mkoa.core.options import refuse_unknown
 from mkoa.objective import Objective
-from mkoa.revisions import CURRENT, Part, Release
+from mkoa.revisions import CURRENT, CodePart, Release
 from mkoa.run import Budget, Run
-from mkoa.schedule import Pace
+from mkoa.schedule import IterationCost
 
 _SHRINKING = "minimum_population_size archive_size_ratio memory_size"
 _SWARM = "inertia_weight cognitive_coefficient velocity_clamp"
@@ -134,7 +134,7 @@ class Minion(Algorithm):
         limits.check_population(self.name, given or default_population(self._optimiser, dim), dim)
 
     def revision(self, budget: Budget, release: Release = CURRENT) -> str:
-        part = Part("minionpy", __name__)
+        part = CodePart("minionpy", __name__)
         revision = release.revision(part, algorithm=self._optimiser, budget=budget.kind)
         return digest(revision, version("minionpy"))
 
@@ -168,7 +168,9 @@ class Minion(Algorithm):
         if raised:
             raise raised[0]
 
-    def search(self, run: Run, seed: int, parameters: Parameters, pace: Pace | None) -> None:
+    def search(
+        self, run: Run, seed: int, parameters: Parameters, cost: IterationCost | None
+    ) -> None:
         options = {name: value for name, value in parameters.items() if value is not None}
         if "population" in options:
             options["population_size"] = options.pop("population")

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from mkoa.adapters.called import NEEDED, Called
 from mkoa.adapters.calls import Call, clear_role, roles_of, usually_one
 from mkoa.adapters.compiled import OfFunction
+from mkoa.adapters.signature_adapter import NEEDED, SignatureAdapter
 from mkoa.algorithm import Parameters
 from mkoa.objective import Objective
-from mkoa.revisions import CURRENT, Part, Release
+from mkoa.revisions import CURRENT, CodePart, Release
 from mkoa.run import Budget
 
 _PLAIN = (bool, int, float, str, type(None))
@@ -101,7 +101,7 @@ def _inferred(function: Callable[..., object], name: str) -> tuple[Call, dict[st
     return Call(f"{name}({', '.join(arguments)})"), defaults
 
 
-class PythonCall(Called, OfFunction):
+class PythonCall(SignatureAdapter, OfFunction):
     def __init__(self, function: Callable[..., object], call: str | None) -> None:
         self.function, self._globals = (
             function,
@@ -133,7 +133,7 @@ class PythonCall(Called, OfFunction):
 
     @staticmethod
     def adapter_revision(budget: Budget, release: Release = CURRENT) -> str:
-        return release.revision(Part("six-argument functions", __name__), budget=budget.kind)
+        return release.revision(CodePart("six-argument functions", __name__), budget=budget.kind)
 
     def invoke(
         self, fun: Objective, names: dict[str, Any], seed: int, columns: bool | None

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mkoa.core.elementary import INF, clip, minimum, nearest, tan_turns
 from mkoa.core.evaluator import Evaluator, copy, evaluate_all, next_iteration, progress_from_one
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, inline, routine
+from mkoa.core.jit import EntryPoint, Floats, inline, routine
 from mkoa.core.lanes import Block, Real, blocks
 from mkoa.core.options import Factor, Population
 from mkoa.core.population import (
@@ -87,7 +87,7 @@ def steal(rng: Rng, x: Floats, p: Floats, c: Floats, g: Floats, step: float) -> 
             x[i][j] = g[j] + step * normals(rng) * (abs(p[i][j] - c[j]) + abs(p[i][j] - g[j]))
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     n, dim = options.population, len(ev.lower)
     brood, foragers, thieves = nearest(0.2 * n), nearest(0.4 * n), nearest(19 * n / 30)

@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 
 from mkoa.core.evaluator import Evaluator, copy, evaluate, evaluate_all, next_iteration
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, routine
+from mkoa.core.jit import EntryPoint, Floats, routine
 from mkoa.core.lanes import blocks, indices, where
 from mkoa.core.options import Factor, Population, Share
 from mkoa.core.population import clone, counting, evaluated, keep_if_better, random_rows, vector
@@ -51,7 +51,7 @@ def breed(
         u[j] = where(crosses, x[a][j] + scale * (x[b][j] - x[c][j]), x[i][j])
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     n = options.population
     x = random_rows(ev, rng, n)

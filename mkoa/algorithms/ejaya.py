@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, routine
+from mkoa.core.jit import EntryPoint, Floats, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Population
 from mkoa.core.population import (
@@ -51,7 +51,7 @@ def move(rng: Rng, x: Floats, old: Floats, towards: Floats, away: Floats, u: Flo
             u[j] = x[j] + step * (old[j] - x[j])
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     n, dim = options.population, len(ev.lower)
     next_iteration(ev)

@@ -18,7 +18,7 @@ from mkoa.core.evaluator import (
     progress_from_one,
 )
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, routine
+from mkoa.core.jit import EntryPoint, Floats, routine
 from mkoa.core.lanes import blocks, lane_sum
 from mkoa.core.options import Factor, Population
 from mkoa.core.population import (
@@ -76,7 +76,7 @@ def attack(rng: Rng, x: Floats, f: Floats, g: Floats, leap: float, z: Floats) ->
             z[i][j] = x[i][j] * sine * f[i] + distortion + leap
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     n, dim = options.population, len(ev.lower)
     tries = 1 if options.version == VERSION_1_0_2 else n - 1

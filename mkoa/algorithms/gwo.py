@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mkoa.core.elementary import INF
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration, progress
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, allocating, routine
+from mkoa.core.jit import EntryPoint, Floats, allocating, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Population
 from mkoa.core.population import keep_if_better, random_rows, rows, vector
@@ -52,7 +52,7 @@ def hunt(rng: Rng, x: Floats, leaders: Floats, a: float) -> None:
             x[i][j] = total / 3.0
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     x, f = random_rows(ev, rng, options.population), vector(options.population)
     leaders, fitness = no_leaders(len(ev.lower))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from mkoa.core.elementary import INF
 from mkoa.core.evaluator import Evaluator, evaluate, evaluate_all, next_iteration, progress
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, routine
+from mkoa.core.jit import EntryPoint, Floats, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Population
 from mkoa.core.population import in_box, mean_row, move_row, random_rows, update_best, vector
@@ -65,7 +65,7 @@ def dive(
     return evaluate(ev, y) < fitness
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     dim = len(ev.lower)
     x, f = random_rows(ev, rng, options.population), vector(options.population)

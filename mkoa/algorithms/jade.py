@@ -18,7 +18,7 @@ from mkoa.algorithms._adaptive_de import (
 )
 from mkoa.core.evaluator import Evaluator, next_iteration
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry
+from mkoa.core.jit import EntryPoint
 from mkoa.core.options import Population, Share
 from mkoa.core.population import sort_order
 from mkoa.core.random import Rng, below
@@ -32,7 +32,7 @@ class Options(NamedTuple):
     c: Share = 0.1  # The learning rate of the means of F and CR.
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     n, c = options.population, options.c
     brood, archived, mean_scale, mean_rate = new_brood(ev, rng, n, n), 0, 0.5, 0.5

@@ -30,7 +30,7 @@ from mkoa.core.evaluator import (
     progress_from_one,
 )
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, routine
+from mkoa.core.jit import EntryPoint, routine
 from mkoa.core.options import Population, Share
 from mkoa.core.population import (
     sort_order,
@@ -81,7 +81,7 @@ def archive_over(rng: Rng, brood: Brood, n: int, archived: int) -> int:
     return archived
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     n, p, archived, cell = options.population, options.p, 0, 0
     brood, scales, rates = new_brood(ev, rng, n, n), memory(CELLS, 0.3), memory(CELLS, 0.8)

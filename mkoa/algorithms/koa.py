@@ -12,7 +12,7 @@ from mkoa.algorithms._kepler_strategies import cloud_point, good_point_set, oppo
 from mkoa.core.elementary import TURNS_PER_RADIAN, clip, exp, floor, maximum, minimum, power, sqrt
 from mkoa.core.evaluator import Evaluator, copy, evaluate, evaluate_all, next_iteration, progress
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, allocating, inline, routine
+from mkoa.core.jit import EntryPoint, Floats, allocating, inline, routine
 from mkoa.core.lanes import Block, Real, any_lane, blocks, lane_sum, where
 from mkoa.core.options import Factor, Population
 from mkoa.core.population import (
@@ -237,7 +237,7 @@ def sweep(
     return sun
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     n, dim = options.population, len(ev.lower)
     x = random_rows(ev, rng, n)  # Eq. 1

@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple
 from mkoa.algorithms.shade import evolve
 from mkoa.core.evaluator import Evaluator
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry
+from mkoa.core.jit import EntryPoint
 from mkoa.core.options import Population, Share
 from mkoa.core.random import Rng
 
@@ -26,6 +26,6 @@ def default_population(dim: int) -> int:
     return 18 * dim
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     evolve(ev, rng, options.population, 4, options.p, options.archive, options.history, False)

@@ -17,7 +17,7 @@ from mkoa.core.evaluator import (
     progress_from_one,
 )
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, Integers, allocating, inline, routine
+from mkoa.core.jit import EntryPoint, Floats, Integers, allocating, inline, routine
 from mkoa.core.lanes import Real, any_lane, blocks, indices, inside, lane_sum, where
 from mkoa.core.options import Population
 from mkoa.core.population import (
@@ -170,7 +170,7 @@ def room(count: int, dim: int) -> Points:
     return Points(rows(count, dim), vector(count), counting(count))
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     most, dim = options.population, len(ev.lower)
     recent, spare = room(most, dim), counting(2 * most)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from mkoa.core.elementary import INF, clip
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration, progress_from_one
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, routine
+from mkoa.core.jit import EntryPoint, Floats, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Factor, Population
 from mkoa.core.population import clone, keep_better, random_rows, rows, update_best, vector
@@ -39,7 +39,7 @@ def fly(
         v[j], x[j] = speed, x[j] + speed
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     n, dim = options.population, len(ev.lower)
     x, f, v = random_rows(ev, rng, n), vector(n), rows(n, dim)

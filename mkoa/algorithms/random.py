@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry
+from mkoa.core.jit import EntryPoint
 from mkoa.core.population import rows, scatter, vector
 from mkoa.core.random import Rng
 
@@ -15,7 +15,7 @@ class Options(NamedTuple):
     population: Annotated[int, 1] = 30  # Points per iteration.
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     x, f = rows(options.population, len(ev.lower)), vector(options.population)
     while next_iteration(ev):

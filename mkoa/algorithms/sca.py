@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mkoa.core.elementary import INF, sin_turns
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration, progress_from_one
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, routine
+from mkoa.core.jit import EntryPoint, Floats, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Factor, Population
 from mkoa.core.population import clone, random_rows, update_best, vector
@@ -31,7 +31,7 @@ def swing(rng: Rng, x: Floats, g: Floats, amplitude: float) -> None:
             x[i][j] += amplitude * sin_turns(uniforms(rng)) * distance
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     x, f = random_rows(ev, rng, options.population), vector(options.population)
     g, f_g = clone(x)[0], INF

@@ -22,7 +22,7 @@ from mkoa.algorithms._adaptive_de import (
 from mkoa.core.elementary import nearest
 from mkoa.core.evaluator import Evaluator, next_iteration, progress_from_one
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, allocating
+from mkoa.core.jit import EntryPoint, allocating
 from mkoa.core.options import Population, Share
 from mkoa.core.population import sort_order
 from mkoa.core.random import Rng, below, uniform
@@ -68,7 +68,7 @@ def evolve(
         archived = trim_archive(rng, brood, archived, nearest(room * n))
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     n, cells = options.population, options.history or len(ev.lower)
     evolve(ev, rng, n, n, options.p, options.archive, cells, options.version == VERSION_1_0)

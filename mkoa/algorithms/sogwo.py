@@ -8,7 +8,7 @@ from mkoa.algorithms.gwo import Options, elect, hunt, no_leaders
 from mkoa.core.elementary import maximum, minimum
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration, progress
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, routine
+from mkoa.core.jit import EntryPoint, Floats, routine
 from mkoa.core.lanes import blocks, lane_sum
 from mkoa.core.population import random_rows, vector
 from mkoa.core.random import Rng
@@ -39,7 +39,7 @@ def oppose(x: Floats, low: Floats, high: Floats, a: float) -> None:
                     break
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     x, f = random_rows(ev, rng, options.population), vector(options.population)
     leaders, fitness = no_leaders(len(ev.lower))

@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 from mkoa.core.elementary import INF, exp, nearest
 from mkoa.core.evaluator import Evaluator, copy, evaluate, horizon, next_iteration
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, routine
+from mkoa.core.jit import EntryPoint, Floats, routine
 from mkoa.core.lanes import blocks, lane_sum, where
 from mkoa.core.options import Population, Share
 from mkoa.core.population import (
@@ -74,7 +74,7 @@ def flee_from_worst(rng: Rng, p: Floats, worst: Floats, lead: float, x: Floats) 
         x[j] = p[j] + step * abs(p[j] - worst[j])
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     n, dim = options.population, len(ev.lower)
     producers, scouts = nearest(options.producers * n), min(options.scouts, n)

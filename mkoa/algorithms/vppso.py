@@ -9,7 +9,7 @@ from typing import NamedTuple
 from mkoa.core.elementary import INF, clip, exp, nearest, power
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration, progress_from_one
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, routine
+from mkoa.core.jit import EntryPoint, Floats, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Factor, Population, Share
 from mkoa.core.population import (
@@ -58,7 +58,7 @@ def circle(rng: Rng, x: Floats, g: Floats, a: float) -> None:
             x[i][j] = g[j] + (2.0 * uniforms(rng) - 1.0) * reach
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     n, dim, first = options.population, len(ev.lower), nearest(options.population / 2)
     p = random_rows(ev, rng, first)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mkoa.core.elementary import INF, cos_turns, exp
 from mkoa.core.evaluator import Evaluator, evaluate_all, next_iteration, progress
 from mkoa.core.facts import Facts
-from mkoa.core.jit import Entry, Floats, routine
+from mkoa.core.jit import EntryPoint, Floats, routine
 from mkoa.core.lanes import blocks
 from mkoa.core.options import Factor, Population
 from mkoa.core.population import random_rows, update_best, vector
@@ -40,7 +40,7 @@ def swim(rng: Rng, x: Floats, i: int, g: Floats, tau: float, b: float) -> None:
             whale[k] = other - reach * abs(pull * other - whale[k])
 
 
-@Entry
+@EntryPoint
 def search(ev: Evaluator, rng: Rng, options: Options) -> None:
     x, f = random_rows(ev, rng, options.population), vector(options.population)
     g, f_g = vector(len(ev.lower)), INF

@@ -19,7 +19,7 @@ from mkoa.core.evaluator import (
     evaluate_all,
     next_iteration,
 )
-from mkoa.core.jit import Brief, Entry, Floats, allocating, intrinsic, routine
+from mkoa.core.jit import Brief, EntryPoint, Floats, allocating, intrinsic, routine
 from mkoa.core.memory import record_at, scratch
 from mkoa.core.points import address_of, take_point
 
@@ -118,11 +118,11 @@ def kernel_for_python(kernel: int, data: int, spare: int, dim: int, model: int, 
     return float(call_kernel(kernel, data, point, scratch(2)))
 
 
-@Entry
+@EntryPoint
 def rows_for_python(address: int, x: Floats, fitness: Floats) -> bool:
     return bool(evaluate_rows(address, x, fitness))
 
 
-@Entry
+@EntryPoint
 def next_iteration_for_python(address: int) -> bool:
     return bool(next_iteration(_evaluator_at(address)))

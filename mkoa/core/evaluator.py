@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba.core import types
 
 from mkoa.core.elementary import INF, clip, maximum, minimum
-from mkoa.core.jit import Entry, Floats, inline, intrinsic, routine
+from mkoa.core.jit import EntryPoint, Floats, inline, intrinsic, routine
 from mkoa.core.lanes import DOUBLE, WORD, blocks
 
 UNLIMITED = 2**62
@@ -232,7 +232,7 @@ def horizon(ev: Evaluator, per_iteration: int) -> float:
     return minimum(minimum(state.max_iterations, state.max_evaluations / per_iteration), by_time)
 
 
-@Entry
+@EntryPoint
 def apply_kernel(kernel: int, data: int, x: Floats, outcomes: Floats) -> None:
     """A compiled objective at the rows of `x`, outside any run."""
     for i in range(len(x)):

@@ -127,7 +127,7 @@ def compile_cached(dispatcher: Any, module: str, code: str, args: Sequence[Any])
     return compiled
 
 
-class Entry:
+class EntryPoint:
     """A compiled function that Python calls, always with arguments of the same types."""
 
     _releases_lock = True  # Python's, so that other threads go on.
@@ -152,8 +152,8 @@ class Entry:
         return (self._compiled or self.compiled(*args))(*args)
 
 
-class Brief(Entry):
-    """An `Entry` that returns too soon to let other threads go on."""
+class Brief(EntryPoint):
+    """An `EntryPoint` that returns too soon to let other threads go on."""
 
     _releases_lock = False
 

@@ -7,7 +7,7 @@ from importlib import import_module
 from mkoa import limits
 from mkoa.problems.problem import CompiledProblem, Problem
 from mkoa.problems.suite import Suite
-from mkoa.revisions import CURRENT, Part, Release
+from mkoa.revisions import CURRENT, CodePart, Release
 
 SUITES = (
     "cec2014",
@@ -35,7 +35,7 @@ def get_suite(name: str) -> Suite:
 
 def suite_revision(name: str, function: str = "", release: Release = CURRENT) -> str:
     """A hash that changes when the code gives other values for that function of the suite."""
-    return release.revision(Part(name, f"{__name__}.{name}"), function=function)
+    return release.revision(CodePart(name, f"{__name__}.{name}"), function=function)
 
 
 def function_name(suite: Suite, function: str | int) -> str:

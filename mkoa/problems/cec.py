@@ -20,7 +20,7 @@ from mkoa.problems.problem import CompiledProblem
 Hybrid = dict[Basic, float]  # Pieces in order, each with its share or its number of coordinates.
 
 
-class Part(NamedTuple):
+class Term(NamedTuple):
     """One component of a composition function."""
 
     function: Basic | Hybrid
@@ -30,12 +30,12 @@ class Part(NamedTuple):
     rotated: bool = True
 
 
-Definition = Basic | Hybrid | Sequence[Part]
+Definition = Basic | Hybrid | Sequence[Term]
 
 
-def composition(*parts: tuple[Basic | Hybrid, float, float], unrotated: int = -1) -> list[Part]:
+def composition(*parts: tuple[Basic | Hybrid, float, float], unrotated: int = -1) -> list[Term]:
     """Components as (function, λ, σ); their biases are 0, 100, 200 and so on."""
-    return [Part(*part, 100.0 * k, rotated=k != unrotated) for k, part in enumerate(parts)]
+    return [Term(*part, 100.0 * k, rotated=k != unrotated) for k, part in enumerate(parts)]
 
 
 class Data(NamedTuple):
@@ -89,7 +89,7 @@ def _hybrid(shares: Hybrid, matrix: Floats, shift: Floats) -> list[tuple[Basic, 
     return pieces
 
 
-def _component(part: Part, data: Data, index: int) -> Component:
+def _component(part: Term, data: Data, index: int) -> Component:
     shift = data.shift(index)
     matrix = data.matrix(index) if part.rotated else np.eye(data.dim)
     if isinstance(part.function, Basic):
@@ -101,6 +101,6 @@ def _component(part: Part, data: Data, index: int) -> Component:
 
 def cec_problem(definition: Definition, data: Data, optimum: float) -> CompiledProblem:
     """A function on [-100, 100]^D whose least value is `optimum`."""
-    parts = [Part(definition)] if isinstance(definition, Basic | dict) else definition
+    parts = [Term(definition)] if isinstance(definition, Basic | dict) else definition
     components = [_component(part, data, index) for index, part in enumerate(parts)]
     return Composite(components, 100, optimum)

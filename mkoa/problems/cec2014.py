@@ -1,7 +1,7 @@
 """CEC2014 (Liang, Qu and Suganthan)."""
 
 from mkoa.problems.basic import Basic as B
-from mkoa.problems.cec import Data, Definition, Hybrid, Part, cec_problem, composition
+from mkoa.problems.cec import Data, Definition, Hybrid, Term, cec_problem, composition
 from mkoa.problems.problem import Problem
 from mkoa.problems.suite import Suite
 
@@ -16,8 +16,8 @@ HYBRIDS: dict[int, Hybrid] = {
 }
 DEFINITIONS: dict[int, Definition] = {
     1: B.ELLIPTIC, 2: B.CIGAR, 3: B.DISCUS, 4: B.ROSENBROCK, 5: B.ACKLEY, 6: B.WEIERSTRASS,
-    7: B.GRIEWANK, 8: [Part(B.RASTRIGIN, rotated=False)], 9: B.RASTRIGIN,
-    10: [Part(B.SCHWEFEL, rotated=False)], 11: B.SCHWEFEL, 12: B.KATSUURA, 13: B.HAPPYCAT,
+    7: B.GRIEWANK, 8: [Term(B.RASTRIGIN, rotated=False)], 9: B.RASTRIGIN,
+    10: [Term(B.SCHWEFEL, rotated=False)], 11: B.SCHWEFEL, 12: B.KATSUURA, 13: B.HAPPYCAT,
     14: B.HGBAT, 15: B.GRIEWANK_ROSENBROCK, 16: B.SCHAFFER6,
     **HYBRIDS,
     23: composition((B.ROSENBROCK, 1, 10), (B.ELLIPTIC, 1e-6, 20), (B.CIGAR, 1e-26, 30),

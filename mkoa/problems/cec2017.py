@@ -1,4 +1,4 @@
-"""CEC2017 (Awad, Ali, Liang, Qu and Suganthan), numbered as in the competition: F1, F3 to F30."""
+"""CEC2017 (Awad, Ali, Liang, Qu and Suganthan), numbered as in the contest: F1, F3 to F30."""
 
 from mkoa.problems.basic import Basic as B
 from mkoa.problems.cec import Data, Definition, Hybrid, cec_problem, composition

@@ -1,7 +1,7 @@
 """CEC2022 (Kumar, Price, Mohamed, Hadi and Suganthan)."""
 
 from mkoa.problems.basic import Basic as B
-from mkoa.problems.cec import Data, Definition, Part, cec_problem
+from mkoa.problems.cec import Data, Definition, Term, cec_problem
 from mkoa.problems.problem import Problem
 from mkoa.problems.suite import Suite
 
@@ -18,17 +18,17 @@ DEFINITIONS: dict[str, tuple[float, Definition]] = {
                   B.SCHAFFER7: .2}),
     "F8": (2200, {B.KATSUURA: .3, B.HAPPYCAT: .2, B.GRIEWANK_ROSENBROCK: .2, B.SCHWEFEL: .1,
                   B.ACKLEY: .2}),
-    "F9": (2300, [Part(B.ROSENBROCK, 1, 10, 0), Part(B.ELLIPTIC, 1e-6, 20, 200),
-                  Part(B.CIGAR, 1e-26, 30, 300), Part(B.DISCUS, 1e-6, 40, 100),
-                  Part(B.ELLIPTIC, 1e-6, 50, 400, rotated=False)]),
-    "F10": (2400, [Part(B.SCHWEFEL, 1, 20, 0, rotated=False), Part(B.RASTRIGIN, 1, 10, 200),
-                   Part(B.HGBAT, 1, 10, 100)]),
-    "F11": (2600, [Part(B.SCHAFFER6, 5e-4, 20, 0), Part(B.SCHWEFEL, 1, 20, 200),
-                   Part(B.GRIEWANK, 10, 30, 300), Part(B.ROSENBROCK, 1, 30, 400),
-                   Part(B.RASTRIGIN, 10, 20, 200)]),
-    "F12": (2700, [Part(B.HGBAT, 10, 10, 0), Part(B.RASTRIGIN, 10, 20, 300),
-                   Part(B.SCHWEFEL, 2.5, 30, 500), Part(B.CIGAR, 1e-26, 40, 100),
-                   Part(B.ELLIPTIC, 1e-6, 50, 400), Part(B.SCHAFFER6, 5e-4, 60, 200)]),
+    "F9": (2300, [Term(B.ROSENBROCK, 1, 10, 0), Term(B.ELLIPTIC, 1e-6, 20, 200),
+                  Term(B.CIGAR, 1e-26, 30, 300), Term(B.DISCUS, 1e-6, 40, 100),
+                  Term(B.ELLIPTIC, 1e-6, 50, 400, rotated=False)]),
+    "F10": (2400, [Term(B.SCHWEFEL, 1, 20, 0, rotated=False), Term(B.RASTRIGIN, 1, 10, 200),
+                   Term(B.HGBAT, 1, 10, 100)]),
+    "F11": (2600, [Term(B.SCHAFFER6, 5e-4, 20, 0), Term(B.SCHWEFEL, 1, 20, 200),
+                   Term(B.GRIEWANK, 10, 30, 300), Term(B.ROSENBROCK, 1, 30, 400),
+                   Term(B.RASTRIGIN, 10, 20, 200)]),
+    "F12": (2700, [Term(B.HGBAT, 10, 10, 0), Term(B.RASTRIGIN, 10, 20, 300),
+                   Term(B.SCHWEFEL, 2.5, 30, 500), Term(B.CIGAR, 1e-26, 40, 100),
+                   Term(B.ELLIPTIC, 1e-6, 50, 400), Term(B.SCHAFFER6, 5e-4, 60, 200)]),
 }
 # fmt: on
 

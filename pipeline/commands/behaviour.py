@@ -24,7 +24,7 @@ from pipeline.model.presentation import chosen_functions, shown_names
 from pipeline.planning.options import Parser
 from pipeline.report.figures import behaviour as figures
 from pipeline.report.figures import style
-from pipeline.report.figures.figure_writer import Press
+from pipeline.report.figures.figure_writer import FigureWriter
 from pipeline.report.figures.fonts import fonts_for
 from pipeline.report.formats import files
 from pipeline.report.publish import publish
@@ -143,9 +143,9 @@ def _build(folder: Path, cells: list[Cell], drawing: _Drawing, texts: list[str])
     if len(set(titles)) < len(titles):
         titles = [f"{key.suite} {key.function} d{key.dim} {key.budget}" for key in groups]
     fonts, captions = fonts_for(texts), []
-    with Press(fonts) as press, terminal.bar("Replaying", len(cells)) as progress:
+    with FigureWriter(fonts) as writer, terminal.bar("Replaying", len(cells)) as progress:
         for group, name in zip(groups.values(), distinct_file_names(titles).values(), strict=True):
-            pictures = press.add(folder, drawing.pictures(group, name))
+            pictures = writer.add(folder, drawing.pictures(group, name))
             captions += [f"{picture.name}: {picture.caption}\n" for picture in pictures]
             progress.update(len(group))
     files.write(folder / "captions.txt", "".join(captions))

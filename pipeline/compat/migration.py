@@ -11,12 +11,12 @@ import pandas as pd
 
 from mkoa.problems import get_problem, get_suite
 from mkoa.problems.problem import error_of
-from mkoa.run import Budget, Handling
+from mkoa.run import Budget, ConstraintRule
 from pipeline.compat.old_records import was_built_in
 from pipeline.compat.released_names import FIRST_SUITES
 from pipeline.errors import UserError
 from pipeline.model.cell_key import CELL_COLUMNS
-from pipeline.model.cells import AlgorithmSpec, Cell, Code, ProblemSpec
+from pipeline.model.cells import AlgorithmSpec, Cell, CellRevisions, ProblemSpec
 from pipeline.model.records import Identity, RunRecord
 from pipeline.storage import record_format
 from pipeline.storage.frames import identity_digest
@@ -41,12 +41,12 @@ def _optimum(runs: pd.DataFrame) -> float | None:
 
 
 def _problem(run: Any, runs: pd.DataFrame, page: str) -> ProblemSpec:
-    place = run.suite, run.function, run.dim
+    names = run.suite, run.function, run.dim
     if run.suite in FIRST_SUITES:
-        problem = get_problem(*place[:2], run.dim if get_suite(run.suite).dims else None)
-        return ProblemSpec(*place, problem.optimum, problem.maximize, problem.constrained)
+        problem = get_problem(*names[:2], run.dim if get_suite(run.suite).dims else None)
+        return ProblemSpec(*names, problem.optimum, problem.maximize, problem.constrained)
     alike = runs[(runs.suite == run.suite) & (runs.function == run.function)]
-    return ProblemSpec(*place, _optimum(alike), run.maximize, "Constraints were handled" in page)
+    return ProblemSpec(*names, _optimum(alike), run.maximize, "Constraints were handled" in page)
 
 
 def _algorithm(record: RunRecord, parameters: dict[str, Any]) -> AlgorithmSpec:
@@ -94,9 +94,9 @@ def completed(saved: Manifest, folder: Path, runs: pd.DataFrame, store: Store) -
             _algorithm(record, json.loads(run.parameters)),
             _problem(run, computed, text),
             Budget(**record["budget"]),
-            Handling(**record["constraints"]),
+            ConstraintRule(**record["constraints"]),
             record["seed_base"],
-            Code(saved.code[f"algorithm {run.algorithm}"], saved.code[problem], ""),
+            CellRevisions(saved.code[f"algorithm {run.algorithm}"], saved.code[problem], ""),
             runs=count,
             budget_text=run.budget,
             label=run.algorithm,

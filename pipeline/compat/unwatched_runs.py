@@ -55,6 +55,6 @@ def trials(cell: Cell, x: list[float]) -> dict[str, Callable[[], Uses]]:
     if cell.problem.script:
         work[digest(cell.code.problem, cell.problem.function)] = partial(_evaluate, cell, x)
     if algorithm.script:
-        setup = repr((algorithm.method, algorithm.parameters, cell.problem.dim))
-        work[digest(cell.code.algorithm, setup)] = partial(_search, cell)
+        call = repr((algorithm.method, algorithm.parameters, cell.problem.dim))
+        work[digest(cell.code.algorithm, call)] = partial(_search, cell)
     return {name: partial(_watched, cell, one) for name, one in work.items()}

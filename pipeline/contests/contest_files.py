@@ -10,30 +10,30 @@ from scipy.io import savemat
 from pipeline.analysis import Floats
 from pipeline.analysis.anytime import Curve
 from pipeline.contests.rules import SOLVED, START, Contest
-from pipeline.contests.scores import Entry
+from pipeline.contests.scores import Entrant
 from pipeline.report.formats import files
-from pipeline.report.results import Results, Setup
+from pipeline.report.results import ReportCell, Results
 from pipeline.support.shell_text import distinct_file_names
 
 _TENTHS = 10
 _MAT_HEADER = b"MATLAB 5.0 MAT-file".ljust(116)  # SciPy's would hold the time.
 
 
-def entry(contest: Contest, setup: Setup, curves: list[Curve]) -> Entry:
-    steps = np.array(contest.checkpoints(setup.dim, setup.budget.evaluations or 0))
-    population, first = setup.parameters.get("population"), steps[steps != START][0]
+def entry(contest: Contest, cell: ReportCell, curves: list[Curve]) -> Entrant:
+    steps = np.array(contest.checkpoints(cell.dim, cell.budget.evaluations or 0))
+    population, first = cell.parameters.get("population"), steps[steps != START][0]
     columns = []
     for curve in curves:
         start = min(curve.end_of_start(population if isinstance(population, int) else 30), first)
         columns.append(curve.at(np.where(steps == START, start, steps)))
     errors = np.column_stack(columns)
     solved_at = np.array([curve.first_below(SOLVED) for curve in curves])
-    return Entry(np.where(errors < SOLVED, contest.solved, errors), solved_at)
+    return Entrant(np.where(errors < SOLVED, contest.solved, errors), solved_at)
 
 
-def _errors_and_stop(contest: Contest, setup: Setup, curves: list[Curve]) -> Floats:
-    errors, solved_at = entry(contest, setup, curves)
-    return np.vstack([errors, np.minimum(solved_at, setup.budget.evaluations or 0)])
+def _errors_and_stop(contest: Contest, cell: ReportCell, curves: list[Curve]) -> Floats:
+    errors, solved_at = entry(contest, cell, curves)
+    return np.vstack([errors, np.minimum(solved_at, cell.budget.evaluations or 0)])
 
 
 def tenths(curves: list[Curve]) -> Floats:
@@ -42,7 +42,7 @@ def tenths(curves: list[Curve]) -> Floats:
     return np.array([curve.tenths or failed for curve in curves], dtype=float).T
 
 
-CONTENTS: dict[str, Callable[[Contest, Setup, list[Curve]], Floats]] = {
+CONTENTS: dict[str, Callable[[Contest, ReportCell, list[Curve]], Floats]] = {
     "errors": lambda *place: entry(*place).errors,
     "errors_and_stop": _errors_and_stop,
     "values": lambda _, __, curves: tenths(curves)[0],
@@ -59,20 +59,20 @@ def _as_file(name: str, matrix: Floats) -> bytes | str:
 
 def write(folder: Path, results: Results, contest: Contest) -> None:
     """A study in several dimensions gets a folder for each, if the names do not tell them apart."""
-    names = distinct_file_names(setup.algorithm for setup in results.setups)
+    names = distinct_file_names(cell.algorithm for cell in results.cells)
     facts = results.suites[contest.suite]
-    several = facts.has_dims and len({setup.dim for setup in results.setups}) > 1
-    for setup in results.setups:
-        curves = results.curves(setup)
+    several = facts.has_dims and len({cell.dim for cell in results.cells}) > 1
+    for cell in results.cells:
+        curves = results.curves(cell)
         for pattern, content in contest.files if curves else ():
             name = pattern.format(
-                algorithm=names[setup.algorithm],
-                function=setup.function,
-                number=setup.function[1:],
-                place=facts.functions.index(setup.function) + 1,
-                dim=setup.dim,
+                algorithm=names[cell.algorithm],
+                function=cell.function,
+                number=cell.function[1:],
+                place=facts.functions.index(cell.function) + 1,
+                dim=cell.dim,
             )
-            destination = folder / f"D{setup.dim}" if several and "{dim}" not in pattern else folder
+            destination = folder / f"D{cell.dim}" if several and "{dim}" not in pattern else folder
             files.write(
-                destination / name, _as_file(name, CONTENTS[content](contest, setup, curves))
+                destination / name, _as_file(name, CONTENTS[content](contest, cell, curves))
             )

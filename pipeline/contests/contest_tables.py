@@ -11,8 +11,8 @@ import pandas as pd
 from pipeline.analysis.findings import Findings
 from pipeline.contests import contest_files, scores
 from pipeline.contests.rules import SOLVED, Contest
-from pipeline.report.results import Results, Setup
-from pipeline.report.tables.table import Entry, Number, Table, Verdict, count
+from pipeline.report.results import ReportCell, Results
+from pipeline.report.tables.table import Number, Table, TableValue, Verdict, count
 from pipeline.report.text.narrative import listed
 from pipeline.support.shell_text import plural
 
@@ -43,18 +43,18 @@ class Standing:
         if runs := {runs for part in self.parts for runs in part.cells.runs} - {contest.runs}:
             yield f"{plural(min(runs), 'run')} in place of {contest.runs}"
         stated = ((p.comparison.dim or 0, p.comparison.budget.split()[0]) for p in self.parts)
-        budgets = [(setup.dim, str(setup.budget.evaluations)) for setup in self.results.setups]
+        budgets = [(cell.dim, str(cell.budget.evaluations)) for cell in self.results.cells]
         if any(
             str(contest.budgets.get(dim, budget)) != budget for dim, budget in budgets or stated
         ):
             yield "another budget"
-        if any((setup.budget.target_error or 0) > SOLVED for setup in self.results.setups):
+        if any((cell.budget.target_error or 0) > SOLVED for cell in self.results.cells):
             yield "an earlier stop"
 
     def caveat(self, what: str) -> str:
         departures = list(self.departures())
         return (
-            f"This is not the competition's {what}: the study has {listed(departures)}."
+            f"This is not the contest's {what}: the study has {listed(departures)}."
             if departures
             else ""
         )
@@ -65,7 +65,9 @@ class Standing:
             return Verdict(table, f"{self.contest.title}'s formula gives {points}. {caveat}")
         return Verdict(table, f"The {self.contest.title} scores are {points}.")
 
-    def score_table(self, rows: dict[str, list[Entry]], header: list[str], method: str) -> Table:
+    def score_table(
+        self, rows: dict[str, list[TableValue]], header: list[str], method: str
+    ) -> Table:
         """With the evaluations that each algorithm used."""
         used = {f"evaluations, D = {p.comparison.dim}": p.evaluations.used for p in self.parts}
         return Table(
@@ -82,7 +84,7 @@ class Standing:
 
 def _weighted_score(standing: Standing) -> Iterator[Verdict]:
     score = scores.cec2017_score({p.comparison.dim or 0: p.cells for p in standing.parts})
-    rows: dict[str, list[Entry]] = {
+    rows: dict[str, list[TableValue]] = {
         name: [Number(row.score, ".2f"), Number(row.se), Number(row.sr, ".2f")]
         for name, row in score.iterrows()
     }
@@ -102,13 +104,15 @@ def _by_function(
     Also gives, for each algorithm that has more, how many of its runs are left out, of how many.
     """
     results = standing.results
-    outside = {each.setup: each.curves for each in results.outside if each.curves}
-    setups: dict[tuple[int, str], dict[str, list[Setup]]] = defaultdict(lambda: defaultdict(list))
-    for setup in [*results.setups, *outside]:
-        if any(setup.is_in(part.comparison) for part in standing.parts):
-            setups[setup.dim, setup.function][setup.algorithm].append(setup)
+    outside = {each.cell: each.curves for each in results.outside if each.curves}
+    cells: dict[tuple[int, str], dict[str, list[ReportCell]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
+    for cell in [*results.cells, *outside]:
+        if any(cell.is_in(part.comparison) for part in standing.parts):
+            cells[cell.dim, cell.function][cell.algorithm].append(cell)
     rows, left_out, made = {}, Counter[str](), Counter[str]()
-    for place, by_algorithm in setups.items():
+    for place, by_algorithm in cells.items():
         curves = {
             pooled[0]: [
                 curve
@@ -118,12 +122,12 @@ def _by_function(
             for pooled in by_algorithm.values()
         }
         runs, entered = min(map(len, curves.values())), {}
-        for setup, cell_curves in curves.items():
-            left_out[setup.algorithm] += len(cell_curves) - runs
-            made[setup.algorithm] += len(cell_curves)
+        for cell, cell_curves in curves.items():
+            left_out[cell.algorithm] += len(cell_curves) - runs
+            made[cell.algorithm] += len(cell_curves)
             if runs:
-                entered[setup.algorithm] = contest_files.entry(
-                    standing.contest, setup, cell_curves[:runs]
+                entered[cell.algorithm] = contest_files.entry(
+                    standing.contest, cell, cell_curves[:runs]
                 )
         if entered:
             rows[place] = rule(entered, next(iter(curves)).optimum)
@@ -156,7 +160,7 @@ def _run_score(
         points = points.dropna()
     totals = scores.totals(points)
     total, ranks = totals.score, totals.ranks
-    rows: dict[str, list[Entry]] = {
+    rows: dict[str, list[TableValue]] = {
         name: [Number(value, ",.1f"), Number(ranks[name], ".1f")] for name, value in total.items()
     }
     method += (
@@ -165,7 +169,7 @@ def _run_score(
     yield standing.verdict(
         total, ",.1f", standing.score_table(rows, ["score", "sum of ranks"], method)
     )
-    detail: list[list[Entry]] = [
+    detail: list[list[TableValue]] = [
         [f"D = {dim}", function, *(Number(value, ",.1f", value == row.max()) for value in row)]
         for (dim, function), row in points[total.index].iterrows()
     ]
@@ -204,15 +208,15 @@ def _accuracy_and_speed(standing: Standing) -> Iterator[Verdict]:
 
 def _feasibility(standing: Standing) -> Iterator[Verdict]:
     found = {
-        (setup.function, setup.algorithm): scores.feasibility(*contest_files.tenths(curves)[:, -1])
-        for setup in sorted(standing.results.setups, key=lambda setup: setup.function)
-        if (curves := standing.results.curves(setup))
+        (cell.function, cell.algorithm): scores.feasibility(*contest_files.tenths(curves)[:, -1])
+        for cell in sorted(standing.results.cells, key=lambda cell: cell.function)
+        if (curves := standing.results.curves(cell))
     }
     specs = defaultdict(
         lambda: ".2e", {f"{name} f": ".10g" for name in ("best", "median", "mean", "worst")}
     )
     specs["feasible share"] = ".2f"
-    rows: list[list[Entry]] = [
+    rows: list[list[TableValue]] = [
         [*place, *(Number(value, specs[name]) for name, value in statistics.items())]
         for place, statistics in found.items()
     ]
@@ -228,7 +232,7 @@ def _feasibility(standing: Standing) -> Iterator[Verdict]:
 
 def _complexity(standing: Standing) -> Iterator[Verdict]:
     contest, timings = standing.contest, standing.results.timings
-    rule, names = contest.complexity, {setup.algorithm for setup in standing.results.setups}
+    rule, names = contest.complexity, {cell.algorithm for cell in standing.results.cells}
     if untimed := sorted(names - {timing.algorithm for timing in timings}):
         yield Verdict(
             None,
@@ -236,7 +240,7 @@ def _complexity(standing: Standing) -> Iterator[Verdict]:
             "its algorithms, and only those that never fail.",
         )
     unit = "T0" if rule.passes else "T1"
-    rows: list[list[Entry]] = [
+    rows: list[list[TableValue]] = [
         [
             timing.algorithm,
             count(timing.dim) if timing.dim else "",

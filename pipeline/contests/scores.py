@@ -14,7 +14,7 @@ from pipeline.analysis.ties import ROUNDING, tied
 DIMENSION_WEIGHTS = {10: 0.1, 30: 0.2, 50: 0.3, 100: 0.4}  # Of CEC2017.
 
 
-class Entry(NamedTuple):
+class Entrant(NamedTuple):
     """An algorithm's runs on the function."""
 
     errors: Floats  # A row per checkpoint and a column per run; NaN for a failed run.
@@ -24,11 +24,11 @@ class Entry(NamedTuple):
 class _Pool:
     """The runs of all algorithms. Errors that differ only by rounding are equal."""
 
-    def __init__(self, entries: Mapping[str, Entry], optimum: float) -> None:
-        self.errors = np.hstack([entry.errors for entry in entries.values()])
-        self.solved_at = np.concatenate([entry.solved_at for entry in entries.values()])
+    def __init__(self, entrants: Mapping[str, Entrant], optimum: float) -> None:
+        self.errors = np.hstack([entrant.errors for entrant in entrants.values()])
+        self.solved_at = np.concatenate([entrant.solved_at for entrant in entrants.values()])
         self.final = np.nan_to_num(self.errors[-1], nan=np.inf, posinf=np.inf)
-        self._owners = np.repeat(list(entries), [len(e.solved_at) for e in entries.values()])
+        self._owners = np.repeat(list(entrants), [len(e.solved_at) for e in entrants.values()])
         self._offset = abs(optimum)
 
     def places(self, when: Any) -> Any:
@@ -52,22 +52,22 @@ class _Pool:
         return self.total(ranks) - among_its_own
 
 
-def rank_score(entries: Mapping[str, Entry], optimum: float) -> pd.Series:
+def rank_score(entrants: Mapping[str, Entrant], optimum: float) -> pd.Series:
     """CEC2022: first the runs that solved it, the earliest ahead."""
-    pool = _Pool(entries, optimum)
+    pool = _Pool(entrants, optimum)
     return pool.rank_score(pool.solved_at)
 
 
-def u_score(entries: Mapping[str, Entry], optimum: float, target: str = "mean") -> pd.Series:
+def u_score(entrants: Mapping[str, Entrant], optimum: float, target: str = "mean") -> pd.Series:
     """CEC2024 and 2025: first the runs that reach the mean, or median, of all final errors."""
-    pool = _Pool(entries, optimum)
+    pool = _Pool(entrants, optimum)
     level = pd.Series(pool.final[np.isfinite(pool.final)]).agg(target)
     return pool.rank_score(pool.first_row(level))
 
 
-def accuracy_and_speed(entries: Mapping[str, Entry], optimum: float) -> pd.Series:
+def accuracy_and_speed(entrants: Mapping[str, Entrant], optimum: float) -> pd.Series:
     """CEC2026: each pair of runs plays for a point on each. Speed is to the worse final error."""
-    pool = _Pool(entries, optimum)
+    pool = _Pool(entrants, optimum)
     count = len(pool.final)
     never = np.full(count, np.inf)
     accuracy = count - pool.places(never)  # The runs with a higher final error, and ½ for a tie.

@@ -13,7 +13,7 @@ from statistics import fmean
 import numpy as np
 
 from mkoa.core.fingerprint import digest
-from mkoa.core.jit import Entry
+from mkoa.core.jit import EntryPoint
 from mkoa.problems import get_problem, get_suite
 from mkoa.problems.problem import Problem
 from mkoa.run import Budget
@@ -28,7 +28,7 @@ from pipeline.support import environment, terminal
 _BATCH = 1000
 
 
-@Entry
+@EntryPoint
 def _loop(x: float, passes: int) -> float:
     """The contests' unit of time since 2017. Returning x keeps the compiler from leaving it out."""
     for _ in range(passes):
@@ -39,7 +39,7 @@ def _loop(x: float, passes: int) -> float:
     return x
 
 
-@Entry
+@EntryPoint
 def _loop_of_2014(start: float, passes: int) -> float:
     """Each pass begins anew, so x never underflows. The sum makes every pass count."""
     total = 0.0
@@ -85,8 +85,8 @@ def _kept(store: Store, measure: Callable[[], float], *facts: object) -> float:
     machine["packages"]["mkoa"] = FIRST_VERSION
     name = f"{digest(json.dumps([machine, *facts]))}.seconds"
     with suppress(ValueError):
-        return float(store.finding(name))
-    store.add_finding(name, repr(seconds := measure()))
+        return float(store.memo(name))
+    store.add_memo(name, repr(seconds := measure()))
     return seconds
 
 

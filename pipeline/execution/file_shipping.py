@@ -15,7 +15,7 @@ from pipeline.execution.cluster import Workers
 from pipeline.usercode.inputs import BUILT_IN, Snapshot
 
 
-class Supply:
+class FileShipping:
     def __init__(self, snapshot: Snapshot, own_folders: bool) -> None:
         self.own_folders = self._shipping = own_folders
         self._snapshot = snapshot

@@ -10,11 +10,11 @@ from pathlib import Path
 from mkoa.core.fingerprint import digest
 from pipeline.execution.batches import Batch
 from pipeline.model.records import RunFields
-from pipeline.usercode.inputs import File, Hashes
+from pipeline.usercode.inputs import FileCopy, Hashes
 from pipeline.usercode.watch import Watch
 
 
-def _lay_out(root: str, home: str, name: str, file: File) -> None:
+def _lay_out(root: str, home: str, name: str, file: FileCopy) -> None:
     original = os.path.normpath(os.path.join(home, name))
     copy = Path(root + original)
     copy.parent.mkdir(parents=True, exist_ok=True)
@@ -34,14 +34,14 @@ def workplace(batch: Batch, bundle: bytes | None) -> Iterator[str]:
         yield ""
         return
     scripts = batch.cell.scripts
-    files: dict[str, File] = pickle.loads(bundle)
+    files: dict[str, FileCopy] = pickle.loads(bundle)
     sources = {s.path: s.text for script in scripts for s in script.sources.values() if s.text}
     with tempfile.TemporaryDirectory(prefix="mkoa-", ignore_cleanup_errors=True) as folder:
         root, home = os.path.realpath(folder), scripts[0].home
         for name, file in files.items():
             _lay_out(root, home, name, file)
         for path, text in sources.items():
-            _lay_out(root, home, path, File(text.encode(), 0o644))
+            _lay_out(root, home, path, FileCopy(text.encode(), 0o644))
         os.makedirs(root + home, exist_ok=True)
         with chdir(root + home):
             yield root

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pipeline.execution.batches import Batch, Exit, Outcome, failure
 from pipeline.execution.cluster import Workers
 from pipeline.execution.crash_cause import ATTEMPTS, crash_cause
-from pipeline.execution.file_shipping import Supply
+from pipeline.execution.file_shipping import FileShipping
 from pipeline.execution.messages import Death
 from pipeline.model.cells import Cell, RunSpec
 from pipeline.model.records import LOST, Status
@@ -76,7 +76,7 @@ class Scheduler:
     def __init__(
         self,
         runs: list[RunSpec],
-        supply: Supply,
+        shipping: FileShipping,
         proven: frozenset[str] = frozenset(),
         interference: Interference = Interference(),  # noqa: B008
     ) -> None:
@@ -84,7 +84,7 @@ class Scheduler:
         for run in runs:
             problems[run.cell.label].add(_problem(run.cell))
         self._health = {name: _Health(len(runs), name in proven) for name, runs in problems.items()}
-        self._supply, self._found = supply, interference.found
+        self._shipping, self._found = shipping, interference.found
         self._interfering, self._noisy = set(interference.known), set[str]()
         self._queue = _in_turn(runs)
         self._solo: deque[RunSpec] = deque()  # Suspects, for a last attempt with nothing beside it.
@@ -95,11 +95,11 @@ class Scheduler:
         self._fragile: set[str] = set()
 
     def _interferes(self, cell: Cell) -> bool:
-        return cell.code.problem in self._interfering and not self._supply.own_folders
+        return cell.code.problem in self._interfering and not self._shipping.own_folders
 
     def _batch(self, cell: Cell, runs: list[int], alone: bool) -> Batch:
         isolated = len(runs) == 1 and self._deaths.get(cell.key(runs[0]), 0) == ATTEMPTS - 1
-        settled = alone or self._supply.own_folders or cell.code.problem in self._noisy
+        settled = alone or self._shipping.own_folders or cell.code.problem in self._noisy
         checked = cell.problem.script is not None and not settled
         return Batch(cell, runs, alone=alone, checked=checked, isolated=isolated)
 
@@ -191,7 +191,7 @@ class Scheduler:
         elif isinstance(answer, list):
             for outcome in answer:
                 run = RunSpec(batch.cell, outcome.run)
-                if not self._supply.accepts(batch, outcome):
+                if not self._shipping.accepts(batch, outcome):
                     self._queue.appendleft(run)
                 elif outcome.doubt is not None:
                     self._doubted.append(Finished(run, outcome))
@@ -206,7 +206,7 @@ class Scheduler:
                 if batch.runs and health and health.hopeless():
                     yield list(self._skipped(batch))
                 else:
-                    number, sent = self._supply.send(batch, workers)
+                    number, sent = self._shipping.send(batch, workers)
                     self._flying[number] = sent
             for number, answer in workers.finished() if self._flying else ():
                 if taken := list(self._take(self._flying.pop(number), answer)):

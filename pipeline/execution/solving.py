@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mkoa.problems.problem import Problem
 from mkoa.run import Result
-from mkoa.schedule import Pace
+from mkoa.schedule import IterationCost
 from pipeline.model.cells import Cell
 from pipeline.model.records import RunFields
 
@@ -21,17 +21,17 @@ class Solved(NamedTuple):
 
 def iteration_cost(
     cell: Cell, problem: Problem, root: str = "", guard: Guard = nullcontext
-) -> Pace | None:
+) -> IterationCost | None:
     """From a copy of the algorithm that no run uses, so it does not matter who measures it."""
     with cell.algorithm.load(root) as algorithm, guard():
-        return algorithm.pace(problem, cell.algorithm.parameters, cell.budget)
+        return algorithm.iteration_cost(problem, cell.algorithm.parameters, cell.budget)
 
 
 def solve(
     cell: Cell,
     problem: Problem,
     seed: int,
-    cost: Pace | None,
+    cost: IterationCost | None,
     root: str = "",
     guard: Guard = nullcontext,
 ) -> Solved:

@@ -19,12 +19,12 @@ from typing import Any
 
 from mkoa.adapters.language import ForeignError
 from mkoa.problems.problem import Problem
-from mkoa.schedule import Pace
+from mkoa.schedule import IterationCost
 from pipeline.execution import interference, output_cap
 from pipeline.execution.batches import Batch, Exit, Outcome, line_of
 from pipeline.execution.run_folder import record_fields, workplace
 from pipeline.execution.solving import Guard, fields_of, iteration_cost, solve
-from pipeline.model.cells import Cell, Code, code_of
+from pipeline.model.cells import Cell, CellRevisions, code_of
 from pipeline.model.records import LOST, RunFields, Status
 from pipeline.support import child
 from pipeline.usercode.inputs import file_hash
@@ -32,8 +32,8 @@ from pipeline.usercode.scripts import own_traceback, watch_of
 from pipeline.usercode.watch import Watch
 
 GRACE = 5.0  # Seconds past the time limit after which a run that cannot be interrupted is killed.
-_verified: set[Code] = set()
-_iteration_costs: dict[object, Pace | None] = {}
+_verified: set[CellRevisions] = set()
+_iteration_costs: dict[object, IterationCost | None] = {}
 
 
 @dataclass
@@ -105,7 +105,9 @@ class _Stopwatch:
         return time.perf_counter() - self._start
 
 
-def _iteration_cost(batch: Batch, problem: Problem, root: str, guard: Guard) -> Pace | None:
+def _iteration_cost(
+    batch: Batch, problem: Problem, root: str, guard: Guard
+) -> IterationCost | None:
     """A worker measures it once for all runs that share it."""
     cell = batch.cell
     call = repr((cell.algorithm.method, cell.algorithm.parameters))

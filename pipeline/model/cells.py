@@ -15,7 +15,7 @@ from mkoa.core.fingerprint import digest, version
 from mkoa.problems import get_problem, get_suite, suite_revision
 from mkoa.problems.problem import Problem, error_of
 from mkoa.revisions import CURRENT, Release
-from mkoa.run import Budget, Handling
+from mkoa.run import Budget, ConstraintRule
 from pipeline.model.cell_key import CellKey
 from pipeline.model.records import Identity, RunFields
 from pipeline.usercode.inputs import BUILT_IN, Hashes, name_of
@@ -107,7 +107,7 @@ class ProblemSpec:
         return error_of(value, self.optimum, self.maximize)
 
 
-class Code(NamedTuple):
+class CellRevisions(NamedTuple):
     """The revisions behind a cell."""
 
     algorithm: str
@@ -117,9 +117,9 @@ class Code(NamedTuple):
 
 def code_of(
     algorithm: AlgorithmSpec, problem: ProblemSpec, budget: Budget, release: Release = CURRENT
-) -> Code:
+) -> CellRevisions:
     revision = algorithm.revision(budget, release)
-    return Code(
+    return CellRevisions(
         revision, problem.revision(release), digest(revision, problem.source_revision(release))[:8]
     )
 
@@ -131,9 +131,9 @@ class Cell:
     algorithm: AlgorithmSpec
     problem: ProblemSpec
     budget: Budget
-    handling: Handling
+    handling: ConstraintRule
     seed_base: int
-    code: Code
+    code: CellRevisions
     runs: int
     budget_text: str
     time_limit: float | None = None

@@ -21,7 +21,7 @@ EVOLOPY = "objfname"  # Only its files have this heading.
 
 
 @dataclass(eq=False)
-class Part:
+class SheetResults:
     """The results of one sheet."""
 
     name: str  # Of its file, for notes.
@@ -51,7 +51,7 @@ def _fill(rows: pd.DataFrame, key: str, value: Any) -> bool:
     return lacking
 
 
-def _counted(part: Part, key: str, names: Sequence[str], mend: str) -> None:
+def _counted(part: SheetResults, key: str, names: Sequence[str], mend: str) -> None:
     """Names the rows or columns of a bare matrix, which are known as (number, total)."""
     if totals := {label[1] for label in part.rows[key].unique() if isinstance(label, tuple)}:
         if len(names) != (total := totals.pop()):
@@ -59,7 +59,7 @@ def _counted(part: Part, key: str, names: Sequence[str], mend: str) -> None:
         part.rows[key] = [names[number] for number, _ in part.rows[key]]
 
 
-def _name_functions(part: Part, problems: list[ProblemSpec], hints: Hints) -> None:
+def _name_functions(part: SheetResults, problems: list[ProblemSpec], hints: Hints) -> None:
     first, suite = part.rows.function.iloc[0], part.rows.suite.iloc[0]
     if not isinstance(first, tuple):
         return
@@ -94,7 +94,7 @@ def _take_labels_apart(rows: pd.DataFrame, own_names: set[str]) -> None:
         rows[key] = said.astype(object).where(said.notna(), rows.get(key))
 
 
-def _from_names(part: Part, key: str, stated: Any, hints: Hints) -> None:
+def _from_names(part: SheetResults, key: str, stated: Any, hints: Hints) -> None:
     """A sheet's name counts for more than a key. A file's does if it gives the function too."""
     named = part.of_file.facts.get(key)
     named = suite_name(named) if key == "suite" and named else named
@@ -110,7 +110,7 @@ def _from_names(part: Part, key: str, stated: Any, hints: Hints) -> None:
         hints.notes.append(f"The name of {part.name} says {said}, {taken}.")
 
 
-def _assumed_suite(part: Part, problems: list[ProblemSpec], hints: Hints) -> str:
+def _assumed_suite(part: SheetResults, problems: list[ProblemSpec], hints: Hints) -> str:
     suites, texts = {problem.suite for problem in problems}, part.rows.function.unique()
     if part.sheet and EVOLOPY in part.sheet.rows[0]:
         hints.notes.append(f"{part.name} is EvoloPy's, so it is taken to be on the classic 23.")
@@ -135,7 +135,7 @@ def _assumed_suite(part: Part, problems: list[ProblemSpec], hints: Hints) -> str
     return suite
 
 
-def _settle_dim(part: Part, problems: list[ProblemSpec], hints: Hints) -> None:
+def _settle_dim(part: SheetResults, problems: list[ProblemSpec], hints: Hints) -> None:
     lacking = part.rows.suite[part.rows.dim.isna()].unique()
     for suite in (name for name in lacking if name in SUITES and get_suite(name).dims):
         dims = {problem.asked_dim for problem in problems if problem.suite == suite} - {None}
@@ -148,7 +148,7 @@ def _settle_dim(part: Part, problems: list[ProblemSpec], hints: Hints) -> None:
             hints.notes.append(f"{part.name} names no dimension, so D = {dim} is assumed.")
 
 
-def place(part: Part, problems: list[ProblemSpec], hints: Hints) -> None:
+def place(part: SheetResults, problems: list[ProblemSpec], hints: Hints) -> None:
     """Settles all but the algorithm."""
     rows, own_names = part.rows, {problem.function for problem in problems if problem.script}
     alone = hints.functions[0] if len(hints.functions) == 1 else None
@@ -177,12 +177,12 @@ def place(part: Part, problems: list[ProblemSpec], hints: Hints) -> None:
         _fill(rows, "budget", f"{hints.evaluations} evaluations")
 
 
-def _cells(part: Part) -> set[tuple[Any, ...]]:
+def _cells(part: SheetResults) -> set[tuple[Any, ...]]:
     keys = part.rows[["suite", "function", "dim", "statistic"]].drop_duplicates()
     return {(*row, part.outer.get("run")) for row in keys.astype(str).itertuples(index=False)}
 
 
-def name_algorithms(parts: list[Part], is_shared: bool, hints: Hints) -> None:
+def name_algorithms(parts: list[SheetResults], is_shared: bool, hints: Hints) -> None:
     """For the sheets of one file. `is_shared`: other files have its name, with other facts."""
     nameless = [part for part in parts if "algorithm" not in part.rows]
     cells = [_cells(part) for part in nameless if part.of_sheet.name]

@@ -38,7 +38,7 @@ _CONTESTS = {
 _ORDERLY = 0.9  # The least share of steps that do not rise; real entries have slips.
 
 
-class _Entry(NamedTuple):
+class _Submission(NamedTuple):
     errors: Floats  # A row per checkpoint.
     stops: Floats | None  # The evaluations that each run took.
 
@@ -85,17 +85,17 @@ def _readings(matrix: Floats, hints: Hints) -> Iterator[Floats]:
             yield oriented[top:, left:]
 
 
-def _entry(table: Floats) -> _Entry | None:
+def _entry(table: Floats) -> _Submission | None:
     last, stops = table[-1], None
     counts = len(table) > 1 and (last % 1 == 0).all() and (last >= 1).all()
     if counts and (len(table) == 17 or (len(table) > 1000 and (last > table[-2]).any())):
         table, stops = table[:-1], last
     steps = np.diff(table, axis=0)
     orderly = len(steps) and np.mean(~(steps > 0)) >= _ORDERLY and not (table[-1] > table[0]).any()
-    return _Entry(table, stops) if orderly else None
+    return _Submission(table, stops) if orderly else None
 
 
-def _contest(entry: _Entry, stated: str | None, studied: set[str]) -> Contest | None:
+def _contest(entry: _Submission, stated: str | None, studied: set[str]) -> Contest | None:
     names = ("cec2022",) if len(entry.errors) == 16 and entry.stops is not None else None
     fitting = [CONTESTS[name] for name in names or _CONTESTS.get(len(entry.errors), ())]
     if stated:
@@ -146,7 +146,7 @@ def _named_place(sheet: Sheet, suite: str, siblings: Iterable[str], hints: Hints
     return {"algorithm": algorithm, "function": str(function), "dim": dim}
 
 
-def _curves(entry: _Entry, steps: Any) -> Iterator[Curve]:
+def _curves(entry: _Submission, steps: Any) -> Iterator[Curve]:
     """A run that stopped has its last error from there on."""
     for run, errors in enumerate(entry.errors.T):
         stop = steps[-1] if entry.stops is None else min(entry.stops[run], steps[-1])
@@ -154,7 +154,9 @@ def _curves(entry: _Entry, steps: Any) -> Iterator[Curve]:
         yield sampled_curve(np.r_[steps[before], stop], np.r_[errors[before], errors[-1]])
 
 
-def _under_rules(rows: pd.DataFrame, entry: _Entry, contest: Contest, dim: int) -> pd.DataFrame:
+def _under_rules(
+    rows: pd.DataFrame, entry: _Submission, contest: Contest, dim: int
+) -> pd.DataFrame:
     budget = contest.budgets[dim]
     steps = np.maximum(1, contest.checkpoints(dim, budget)[-len(entry.errors) :])
     if contest.solved:  # Its rules write that for no error.

@@ -10,11 +10,11 @@ import pandas as pd
 from pipeline.errors import UserError
 from pipeline.model.cells import ProblemSpec
 from pipeline.outside import file_name_facts, iohprofiler
-from pipeline.outside.assign_problem import EVOLOPY, Part, name_algorithms, place
+from pipeline.outside.assign_problem import EVOLOPY, SheetResults, name_algorithms, place
 from pipeline.outside.contest_results import read_contest
 from pipeline.outside.errors_or_values import suite_name
 from pipeline.outside.file_name_facts import Origin
-from pipeline.outside.files import File
+from pipeline.outside.files import ResultFile
 from pipeline.outside.hints import Hints, NothingThere
 from pipeline.outside.labels import OTHER, SURE, Facts
 from pipeline.outside.length import check_length
@@ -66,18 +66,18 @@ def _of_evolopy(table: Table, sheet: Sheet) -> Table:
 class Reader:
     """For one entry of `compare_with`."""
 
-    def __init__(self, files: list[File], problems: list[ProblemSpec], hints: Hints) -> None:
+    def __init__(self, files: list[ResultFile], problems: list[ProblemSpec], hints: Hints) -> None:
         self._files, self._problems, self._hints = files, problems, hints
         self._faults: list[UserError] = []
         self._stems: dict[PurePosixPath, tuple[str, ...]] = {}
-        self._folders: dict[PurePosixPath, list[File]] = defaultdict(list)
+        self._folders: dict[PurePosixPath, list[ResultFile]] = defaultdict(list)
         self._origins = {file: file_name_facts.of_file(file) for file in files}
         for file in files:
             self._folders[file.path.parent].append(file)
         spellings = {(origin.name, origin.whole) for origin in self._origins.values()}
         self._spellings = Counter(name for name, _ in spellings)
 
-    def _siblings(self, file: File) -> Iterator[str]:
+    def _siblings(self, file: ResultFile) -> Iterator[str]:
         if (folder := file.path.parent) not in self._stems:
             beside = (
                 file.on_disk.parent.iterdir()
@@ -101,7 +101,7 @@ class Reader:
             return _of_evolopy(read_table(sheet, outer | {"evolopy": True}, hints), sheet)
         return _as_named(contest or read_table(sheet, outer, hints), sheet, outer, among_means)
 
-    def _chosen(self, file: File) -> list[Sheet]:
+    def _chosen(self, file: ResultFile) -> list[Sheet]:
         hints = self._hints
         sheets = sheets_of(file, hints, partial(check_length, hints=hints))
         titles = [sheet.title for sheet in sheets]
@@ -128,7 +128,7 @@ class Reader:
             hints.notes.append(f"Of {file}, these are left out: {', '.join(left)}.")
         return kept
 
-    def _of_file(self, file: File) -> list[Part]:
+    def _of_file(self, file: ResultFile) -> list[SheetResults]:
         sheets, of_file, parts = self._chosen(file), self._origins[file], []
         titles = [file_name_facts.of_title(sheet.title) for sheet in sheets]
         among_means = any(title.facts.get("statistic") in SURE for title in titles)
@@ -136,7 +136,9 @@ class Reader:
             before, outer = len(self._hints.notes), of_file.facts | of_sheet.facts
             try:
                 rows, layout, by_heading = self._table(sheet, outer, among_means)
-                part = Part(file.path.name, rows, layout, of_file, of_sheet, sheet, by_heading)
+                part = SheetResults(
+                    file.path.name, rows, layout, of_file, of_sheet, sheet, by_heading
+                )
                 place(part, self._problems, self._hints)
                 parts.append(part)
             except UserError as fault:
@@ -147,7 +149,7 @@ class Reader:
         name_algorithms(parts, self._spellings[of_file.name] > 1, self._hints)
         return parts
 
-    def _of_study(self, table: File) -> list[Part]:
+    def _of_study(self, table: ResultFile) -> list[SheetResults]:
         """Its other files are views of the same runs."""
         parts = self._of_file(table)
         if parts and table.on_disk and table.on_disk.with_name(manifest.NAME).is_file():
@@ -162,10 +164,12 @@ class Reader:
         return parts
 
     def _of_log(
-        self, file: File, descriptions: dict[PurePosixPath, tuple[Facts, list[int]]]
-    ) -> Part:
+        self, file: ResultFile, descriptions: dict[PurePosixPath, tuple[Facts, list[int]]]
+    ) -> SheetResults:
         rows, layout, _ = iohprofiler.read_log(file, descriptions.pop(file.path, None), self._hints)
-        part = Part(file.path.name, rows, layout, Origin({"function": ""}, "", ""), _NO_ORIGIN)
+        part = SheetResults(
+            file.path.name, rows, layout, Origin({"function": ""}, "", ""), _NO_ORIGIN
+        )
         place(part, self._problems, self._hints)
         name_algorithms([part], False, self._hints)
         return part
@@ -175,7 +179,7 @@ class Reader:
             sibling.path.name for sibling in self._folders.get(folder, ())
         }
 
-    def parts(self) -> Iterator[tuple[File, Part]]:
+    def parts(self) -> Iterator[tuple[ResultFile, SheetResults]]:
         studies, strays = set(filter(self._is_study, list(self._folders))), []
         outside = (file for file in self._files if studies.isdisjoint(file.path.parents))
         logs = map(iohprofiler.described, filter(iohprofiler.is_description, outside))

@@ -39,7 +39,7 @@ def number_of(function: str) -> int | None:
 
 
 def _renumbered(rows: pd.DataFrame, hints: Hints) -> pd.DataFrame:
-    """CEC2017 is F1, F3 to F30 in the competition, but F1 to F29 in opfunu and the final report."""
+    """CEC2017 is F1, F3 to F30 in the contest, but F1 to F29 in opfunu and the final report."""
     numbered = rows.function.map({text: number_of(text) or 0 for text in rows.function.unique()})
     numbers, name = set(numbered), rows.algorithm.iloc[0]
     numbering = hints.numbering or ("official" if 2 not in numbers or 30 in numbers else None)

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from pipeline.outside.files import File
+from pipeline.outside.files import ResultFile
 from pipeline.outside.labels import Facts, is_generic, label_of
 
 _PLACES = ("suite", "dim", "function", "run", "curve")
@@ -27,12 +27,12 @@ def of_title(title: str) -> Origin:
     return Origin(kept | summary, "" if is_generic(rest) else rest, title)
 
 
-def counts_functions_from_one(file: File) -> bool:
+def counts_functions_from_one(file: ResultFile) -> bool:
     """Whether it is named by the rules of 2024 to 2026, under which F2 stands for F3."""
     return bool(_ENDINGS.search(file.path.stem))
 
 
-def of_file(file: File) -> Origin:
+def of_file(file: ResultFile) -> Origin:
     """The innermost name that says something counts."""
     *folders, stem = [*file.path.parts[:-1], _ENDINGS.sub("", file.path.stem)]
     of_name = of_title(re.sub(r"(?<=\d_)S(?=\d+$)", "F", stem))  # As in jSOa_D30_S5.

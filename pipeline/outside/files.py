@@ -28,7 +28,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, Runtim
 _DEEPEST = 4  # Archives within archives.
 
 
-class File(NamedTuple):
+class ResultFile(NamedTuple):
     shown: str  # For messages.
     path: PurePosixPath  # From the name of what the user gave.
     read: Callable[[], bytes]
@@ -56,10 +56,10 @@ def _is_litter(name: str) -> bool:
     return name.startswith((".", "~$")) or name in ("__MACOSX", "__pycache__")
 
 
-def _on_disk(path: Path, spared: list[Path], hints: Hints) -> Iterator[File]:
+def _on_disk(path: Path, spared: list[Path], hints: Hints) -> Iterator[ResultFile]:
     root = PurePosixPath(path.resolve().name if path.name in ("", "..") else path.name)
     if not path.is_dir():
-        yield File(str(path), root, partial(_from_disk, path), path)
+        yield ResultFile(str(path), root, partial(_from_disk, path), path)
 
     def refuse(error: OSError) -> None:
         raise error
@@ -73,7 +73,7 @@ def _on_disk(path: Path, spared: list[Path], hints: Hints) -> Iterator[File]:
                 inner.remove(entry.name)
         for entry in (Path(folder, name) for name in sorted(names) if not _is_litter(name)):
             inside = root / entry.relative_to(path).as_posix()
-            yield File(
+            yield ResultFile(
                 str(entry), inside, partial(_from_disk, entry) if entry.is_file() else bytes, entry
             )
 
@@ -91,7 +91,9 @@ def _from_archive(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, shown: str) 
         return stream.read(entry.file_size)  # No more than it states, and was counted as.
 
 
-def _unpacked(file: File, stack: ExitStack, sizes: list[int], depth: int = 0) -> Iterator[File]:
+def _unpacked(
+    file: ResultFile, stack: ExitStack, sizes: list[int], depth: int = 0
+) -> Iterator[ResultFile]:
     """Nothing is written to disk. `sizes` counts for the outermost archive."""
     if file.path.suffix.lower() != ".zip":
         yield file
@@ -106,12 +108,12 @@ def _unpacked(file: File, stack: ExitStack, sizes: list[int], depth: int = 0) ->
         parts = [part for part in re.split(r"[/\\]", entry.filename) if part not in ("", ".", "..")]
         if parts and not entry.is_dir() and not any(map(_is_litter, parts)):
             shown, path = f"{file}/{'/'.join(parts)}", file.path.with_suffix("").joinpath(*parts)
-            inner = File(shown, path, partial(_from_archive, archive, entry, shown))
+            inner = ResultFile(shown, path, partial(_from_archive, archive, entry, shown))
             yield from _unpacked(inner, stack, sizes, depth + 1)
 
 
 @contextmanager
-def files_in(path: Path, spared: list[Path], hints: Hints) -> Iterator[list[File]]:
+def files_in(path: Path, spared: list[Path], hints: Hints) -> Iterator[list[ResultFile]]:
     """The file itself, or all that a folder or archive holds, at any depth."""
     if not path.exists():
         raise UserError(f"compare_with: there is no file or folder {path}")
@@ -129,7 +131,7 @@ def files_in(path: Path, spared: list[Path], hints: Hints) -> Iterator[list[File
         yield found
 
 
-def _check_western(file: File, data: bytes) -> None:
+def _check_western(file: ResultFile, data: bytes) -> None:
     """Western names have single accented letters; other code pages and broken UTF-8 have runs."""
     if found := re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|(?:[\x80-\xff][@-~]){3}", data):
         line = data[: found.start()].count(b"\n") + 1
@@ -139,7 +141,7 @@ def _check_western(file: File, data: bytes) -> None:
         )
 
 
-def read_text(file: File, data: bytes, hints: Hints) -> str:
+def read_text(file: ResultFile, data: bytes, hints: Hints) -> str:
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:200]:
         if min(data[:200:2].count(0), data[1:200:2].count(0)) > 4:

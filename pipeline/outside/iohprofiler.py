@@ -12,7 +12,7 @@ import pandas as pd
 
 from mkoa.problems import SUITES
 from pipeline.errors import UserError
-from pipeline.outside.files import File, read_text
+from pipeline.outside.files import ResultFile, read_text
 from pipeline.outside.hints import Hints
 from pipeline.outside.labels import Facts, is_generic
 from pipeline.outside.runs import sampled_curve
@@ -28,11 +28,11 @@ _BBOB = (
 )
 
 
-def is_data(file: File) -> bool:
+def is_data(file: ResultFile) -> bool:
     return bool(_DATA.fullmatch(file.path.name))
 
 
-def is_description(file: File) -> bool:
+def is_description(file: ResultFile) -> bool:
     return file.path.name.startswith("IOHprofiler_f") and file.path.suffix == ".json"
 
 
@@ -47,7 +47,7 @@ def _facts(content: dict[str, Any]) -> Facts:
     return facts | {"suite": "iohprofiler", "function": name, "kind": "best"}
 
 
-def described(file: File) -> dict[PurePosixPath, tuple[Facts, list[int]]]:
+def described(file: ResultFile) -> dict[PurePosixPath, tuple[Facts, list[int]]]:
     """For each file of curves that it names: what they are, and each run's evaluations."""
     try:
         content = json.loads(file.read())
@@ -63,7 +63,7 @@ def described(file: File) -> dict[PurePosixPath, tuple[Facts, list[int]]]:
         raise UserError(f"{file} is no complete log of IOHprofiler ({error!r}); {mend}") from None
 
 
-def _runs(file: File, hints: Hints) -> Iterator[tuple[int, Any]]:
+def _runs(file: ResultFile, hints: Hints) -> Iterator[tuple[int, Any]]:
     """Each run's first line, and its rows of evaluations and values."""
     start, rows = 0, list[tuple[int, float]]()
     for number, line in enumerate(
@@ -83,7 +83,7 @@ def _runs(file: File, hints: Hints) -> Iterator[tuple[int, Any]]:
                 ) from None
 
 
-def read_log(file: File, description: tuple[Facts, list[int]] | None, hints: Hints) -> Table:
+def read_log(file: ResultFile, description: tuple[Facts, list[int]] | None, hints: Hints) -> Table:
     """A run's result is the best of its values, since a log's last row is just the last point."""
     runs = list(_runs(file, hints))
     number, dim, _ = _DATA.findall(file.path.name)[0]

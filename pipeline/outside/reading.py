@@ -15,10 +15,10 @@ from pipeline.errors import UserError
 from pipeline.model.cells import ProblemSpec
 from pipeline.model.presentation import PUBLISHED
 from pipeline.outside import runs as one_run
-from pipeline.outside.assign_problem import Part
+from pipeline.outside.assign_problem import SheetResults
 from pipeline.outside.dispatch import Reader
 from pipeline.outside.errors_or_values import interpret
-from pipeline.outside.files import File, files_in
+from pipeline.outside.files import ResultFile, files_in
 from pipeline.outside.hints import Hints, check_all_used, entries
 from pipeline.outside.runs import CELL, cells_of, where
 from pipeline.planning.plan import Plan
@@ -37,7 +37,7 @@ class _Found(NamedTuple):
     statistics: list[pd.DataFrame]
 
 
-def _add(part: Part, found: _Found, hints: Hints) -> None:
+def _add(part: SheetResults, found: _Found, hints: Hints) -> None:
     rows = part.rows
     if "contest" in rows and "run" not in part.outer:  # Its columns are known to be runs.
         found.runs.append(rows)
@@ -169,7 +169,7 @@ def _account(rows: pd.DataFrame) -> Iterator[str]:
 
 
 def _read_entry(
-    path: Path, files: list[File], problems: list[ProblemSpec], hints: Hints
+    path: Path, files: list[ResultFile], problems: list[ProblemSpec], hints: Hints
 ) -> Imported:
     """Files of one function each are one source, since only together they show their numbering."""
     reader, names = Reader(files, problems, hints), Counter(file.path.name for file in files)

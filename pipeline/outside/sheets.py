@@ -15,7 +15,7 @@ import numpy as np
 
 from mkoa import limits
 from pipeline.errors import UserError
-from pipeline.outside.files import INVISIBLE, File, check_size, read_text
+from pipeline.outside.files import INVISIBLE, ResultFile, check_size, read_text
 from pipeline.outside.header import TITLE_LINES, function_header
 from pipeline.outside.hints import Hints, NothingThere
 
@@ -25,7 +25,7 @@ _END = 500  # Lines at each end of a long sheet, which are looked at before the 
 
 
 class Sheet(NamedTuple):
-    file: File
+    file: ResultFile
     title: str  # Of a sheet or a variable; empty for a text file.
     place: str  # With a line's number, it says where that is.
     numbers: list[int]  # Of the lines that are not empty.
@@ -50,7 +50,7 @@ def _cell(value: Any) -> Any:
     return "" if value is None else str(value).translate(INVISIBLE).strip()
 
 
-def _sheet(file: File, kind: str, title: str, rows: Iterable[Iterable[Any]]) -> Sheet:
+def _sheet(file: ResultFile, kind: str, title: str, rows: Iterable[Iterable[Any]]) -> Sheet:
     sheet, cells = Sheet(file, title, f"{file}, {kind} {title}, row", [], []), 0
     for number, row in enumerate(rows, 1):
         cells_of_row = [_cell(value) for value in row]
@@ -96,13 +96,13 @@ def _delimiter(text: str) -> str:
     return " " if between_numbers or (len(last.split()) > 1 and "," not in last) else ","
 
 
-def _text_sheet(file: File, text: str, delimiter: str) -> Sheet:
+def _text_sheet(file: ResultFile, text: str, delimiter: str) -> Sheet:
     lines = list(_split(text, delimiter))
     numbers, rows = [number for number, _ in lines], [cells for _, cells in lines]
     return Sheet(file, "", f"{file}, line", numbers, rows, delimiter)
 
 
-def _text(file: File, data: bytes, hints: Hints, preview: Preview) -> Iterator[Sheet]:
+def _text(file: ResultFile, data: bytes, hints: Hints, preview: Preview) -> Iterator[Sheet]:
     text = read_text(file, data, hints)
     delimiter = _delimiter(text)
     if len(text) > 2 * limits.TOTAL_RUNS:  # A run takes a digit and a delimiter, at least.
@@ -115,7 +115,7 @@ def _text(file: File, data: bytes, hints: Hints, preview: Preview) -> Iterator[S
     yield _text_sheet(file, text, delimiter)
 
 
-def _workbook(file: File, data: bytes) -> Iterator[Sheet]:
+def _workbook(file: ResultFile, data: bytes) -> Iterator[Sheet]:
     import openpyxl
 
     with zipfile.ZipFile(stream := io.BytesIO(data)) as archive:
@@ -125,7 +125,7 @@ def _workbook(file: File, data: bytes) -> Iterator[Sheet]:
         yield _sheet(file, "sheet", sheet.title, sheet.iter_rows(values_only=True))
 
 
-def _old_workbook(file: File, data: bytes) -> Iterator[Sheet]:
+def _old_workbook(file: ResultFile, data: bytes) -> Iterator[Sheet]:
     import xlrd
 
     def value(cell: Any) -> Any:
@@ -143,7 +143,7 @@ def _content(cell: Any) -> Any:
     return array.item() if array.size == 1 else f"[{array.size} values]" if array.size else ""
 
 
-def _variable(file: File, name: str, value: Any, hints: Hints) -> Iterator[Sheet]:
+def _variable(file: ResultFile, name: str, value: Any, hints: Hints) -> Iterator[Sheet]:
     array = np.asarray(value)
     if array.dtype.names and array.size == 1:
         for field in array.dtype.names:
@@ -158,7 +158,7 @@ def _variable(file: File, name: str, value: Any, hints: Hints) -> Iterator[Sheet
         )
 
 
-def _matlab(file: File, data: bytes, hints: Hints) -> Iterator[Sheet]:
+def _matlab(file: ResultFile, data: bytes, hints: Hints) -> Iterator[Sheet]:
     from scipy.io import loadmat, whosmat
 
     if data.startswith(b"MATLAB 7.3"):
@@ -169,7 +169,7 @@ def _matlab(file: File, data: bytes, hints: Hints) -> Iterator[Sheet]:
             yield from _variable(file, name, value, hints)
 
 
-def _columns_in_json(file: File, data: bytes) -> Iterator[Sheet]:
+def _columns_in_json(file: ResultFile, data: bytes) -> Iterator[Sheet]:
     """As pandas writes a table, and so mealpy."""
     try:
         columns = json.loads(data)
@@ -181,7 +181,7 @@ def _columns_in_json(file: File, data: bytes) -> Iterator[Sheet]:
 
 
 @contextmanager
-def _reading(file: File, kind: str) -> Iterator[None]:
+def _reading(file: ResultFile, kind: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -192,7 +192,7 @@ def _reading(file: File, kind: str) -> Iterator[None]:
         raise UserError(f"{file} is not a readable {kind} ({error}); {mend}") from None
 
 
-def sheets_of(file: File, hints: Hints, preview: Preview) -> list[Sheet]:
+def sheets_of(file: ResultFile, hints: Hints, preview: Preview) -> list[Sheet]:
     """By the file's content, since names mislead."""
     data = file.read()
     if data.startswith(b"PK\x03\x04"):

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mkoa.algorithms._kepler_strategies import cloud_drops, good_point_set
-from mkoa.core.jit import Entry, Floats
+from mkoa.core.jit import EntryPoint, Floats
 from mkoa.core.lanes import blocks
 from mkoa.core.random import Rng, new_rng
 from pipeline.report.figures.style import COLOURS, WIDTH, Picture
@@ -15,12 +15,12 @@ POINTS = 500
 CLOUDS = ((1.0, 0.1), (1.0, 0.3), (2.0, 0.1), (2.0, 0.3))  # En and He.
 
 
-@Entry
+@EntryPoint
 def good_points(lower: Floats, upper: Floats, x: Floats) -> None:
     good_point_set(lower, upper, x)
 
 
-@Entry
+@EntryPoint
 def cloud(rng: Rng, entropy: float, hyper_entropy: float, drops: Floats, entropies: Floats) -> None:
     for j in blocks(len(drops)):
         drops[j], entropies[j] = cloud_drops(rng, 0.0, entropy, hyper_entropy)

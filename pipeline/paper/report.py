@@ -14,13 +14,13 @@ from pipeline.analysis.findings import Findings, analyse
 from pipeline.errors import UserError
 from pipeline.paper import verdicts
 from pipeline.paper.figures import illustrations
-from pipeline.report.figures.figure_writer import Press
+from pipeline.report.figures.figure_writer import FigureWriter
 from pipeline.report.formats import files, latex
 from pipeline.report.formats.workbook import write_workbook
 from pipeline.report.publish import publish
 from pipeline.report.suite_facts import kepler_switches, suite_facts
 from pipeline.report.tables import standard
-from pipeline.report.tables.table import Entry, Number, Table, as_markdown, count
+from pipeline.report.tables.table import Number, Table, TableValue, as_markdown, count
 from pipeline.storage.frames import read_csv
 from pipeline.support.shell_text import plural
 
@@ -73,7 +73,7 @@ def _cell_tables(cells: pd.DataFrame) -> Iterator[Table]:
     )
     for table, of_table in cells.groupby("table", sort=False):
         spec = ".10g" if STUDIES[table] == "engineering" else ".2e"
-        rows: list[list[Entry]] = [
+        rows: list[list[TableValue]] = [
             [
                 *(c["function"], c["algorithm"]),
                 *(Number(c[key], spec) for key in ("min", "best", "mean", "mean_ours")),
@@ -93,7 +93,7 @@ def _cell_tables(cells: pd.DataFrame) -> Iterator[Table]:
 def _test_tables(tests: pd.DataFrame) -> Iterator[Table]:
     header = ["function", "algorithm", "paper p", "our p", "mkoa is", "verdict", "our evaluations"]
     for table, of_table in tests.fillna({"direction": ""}).groupby("table"):
-        rows: list[list[Entry]] = [
+        rows: list[list[TableValue]] = [
             [
                 t.function,
                 t.algorithm,
@@ -117,7 +117,7 @@ def _overview(judged: pd.DataFrame) -> Table:
     kinds = [kind for kind in verdicts.VERDICTS if kind in tally]
     doubtful = (judged.p_gap < verdicts.ALPHA).groupby(judged.table).sum()
     tested = judged.p_gap.groupby(judged.table).count() > 0
-    rows: list[list[Entry]] = [
+    rows: list[list[TableValue]] = [
         [
             table,
             STUDIES[table],
@@ -137,7 +137,7 @@ def _overview(judged: pd.DataFrame) -> Table:
 
 
 def _fidelity(cells: pd.DataFrame, main: Findings) -> Table:
-    rows: list[list[Entry]] = [
+    rows: list[list[TableValue]] = [
         [
             name,
             count(f.functions),
@@ -183,8 +183,8 @@ def _build(folder: Path, studies: Studies) -> str:
     write_workbook(
         folder / "tables.xlsx", {t.name.replace("_cec2019_paper", ""): t for t in everything}
     )
-    with Press() as press:
-        pictures = press.add(folder / "figures", illustrations())
+    with FigureWriter() as writer:
+        pictures = writer.add(folder / "figures", illustrations())
     columns = [
         *_KEYS,
         "min",

@@ -12,7 +12,7 @@ from pipeline.errors import UserError
 from pipeline.usercode.scripts import MAIN, Opened, Script, Scripts, is_script
 
 
-class Choice(NamedTuple):
+class FoundAlgorithm(NamedTuple):
     algorithm: Algorithm
     method: str  # For a file, the name in it.
     script: Script | None = None
@@ -63,10 +63,10 @@ def name_in(opened: Opened, name: str) -> str:
     raise UserError(f"{opened.script.path} {fault}; write FILE.py:NAME with one of: {choices}")
 
 
-def choose_algorithm(method: str, options: Parameters, scripts: Scripts) -> Choice:
+def choose_algorithm(method: str, options: Parameters, scripts: Scripts) -> FoundAlgorithm:
     if not is_script(method):
-        return Choice(get_algorithm(method), method)
+        return FoundAlgorithm(get_algorithm(method), method)
     opened, name = scripts.open(method)
     name, script = name_in(opened, name), opened.script
     implementation = script.path if script.language else opened.names[name]
-    return Choice(get_algorithm(implementation, options), name, script)
+    return FoundAlgorithm(get_algorithm(implementation, options), name, script)

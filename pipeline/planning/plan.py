@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from mkoa import limits
-from mkoa.adapters.called import Called
 from mkoa.adapters.compiled import Compiled
 from mkoa.adapters.minion import Minion
+from mkoa.adapters.signature_adapter import SignatureAdapter
 from mkoa.problems import get_suite
-from mkoa.run import Budget, Handling
+from mkoa.run import Budget, ConstraintRule
 from pipeline.contests import rules
 from pipeline.errors import UserError, checking, redact
 from pipeline.model.cells import AlgorithmSpec, Cell, ProblemSpec, code_of
@@ -61,7 +61,7 @@ def _algorithm(
     method = algorithm.name if isinstance(algorithm, Minion) else method  # In one spelling.
     name = method.replace(":", "_", 1) if name in (None, "") else str(name)
     taken = {key: value for key, value in overrides.items() if algorithm.accepts(key)}
-    if isinstance(algorithm, Called) and taken.get("call") != algorithm.call.text:
+    if isinstance(algorithm, SignatureAdapter) and taken.get("call") != algorithm.call.text:
         taken.pop("call", None)  # It names another of the study's algorithms.
     usable = [key for key in algorithm.accepted() if key != "call"]
     offered[name] = list(dict.fromkeys([*offered.get(name, []), *usable, *taken]))
@@ -161,7 +161,7 @@ def _cells(job: Job, algorithm: AlgorithmSpec, problems: list[ProblemSpec]) -> I
     runs = limits.count("seed.runs", job.seed["runs"], limits.RUNS)
     base = limits.count("seed.base", job.seed["base"], 2**64, least=0)
     weight = limits.number("constraints.penalty", job.constraints["penalty"], 1e-300)
-    handling = Handling(job.constraints["rule"], weight)
+    handling = ConstraintRule(job.constraints["rule"], weight)
     limit = optional_positive("time_limit", job.time_limit)
     for problem in problems:
         budget, text = _budget(job.budget, problem)

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Mapping
 
-from mkoa.adapters.called import Called
+from mkoa.adapters.signature_adapter import SignatureAdapter
 from mkoa.catalogue import ADAPTERS
 from pipeline.model.cells import AlgorithmSpec
 from pipeline.planning.plan import Plan
@@ -42,7 +42,9 @@ def show_plan(plan: Plan, missing: int, damaged: int, again: Mapping[tuple[str, 
             f"  runs        {plan.size:,}: {plan.size - missing:,} stored, {missing:,} to compute"
         )
     for cell in {cell.label: cell for cell in plan.cells}.values():
-        if cell.algorithm.adapter and issubclass(ADAPTERS[cell.algorithm.adapter], Called):
+        if cell.algorithm.adapter and issubclass(
+            ADAPTERS[cell.algorithm.adapter], SignatureAdapter
+        ):
             print(f"  {cell.label} is called as {_call(cell.algorithm)}")
     for note in idle_overrides(plan):
         print(f"  Note: {note}")

@@ -22,12 +22,12 @@ from pipeline.report.contents import Contents, file_hash
 from pipeline.report.formats import links
 from pipeline.report.output_folder import check_output
 from pipeline.report.publish import amend_page, publish, withdraw
-from pipeline.report.results import Results, Setup, outside_setups
+from pipeline.report.results import ReportCell, Results, outside_cells
 from pipeline.report.suite_facts import all_switches, implementation, known_methods, suite_facts
 from pipeline.storage import frames, imported, manifest
-from pipeline.storage.lookup import recorded_places
+from pipeline.storage.lookup import recorded_addresses
 from pipeline.storage.manifest import Manifest
-from pipeline.storage.store import Place, Store
+from pipeline.storage.store import LineAddress, Store
 from pipeline.support import environment
 from pipeline.support.shell_text import command
 
@@ -43,14 +43,14 @@ class Report(NamedTuple):
     text: str  # For the terminal.
     files: list[str]
     key: str  # The same for the same runs and choices of analysis.
-    edition: str  # Of the code that wrote it.
+    revision: str  # Of the code that wrote it.
     labels: dict[str, str]
     notes: list[str]  # What became of other files in the folder.
 
 
-def _setup(cell: Cell) -> Setup:
+def _report_cell(cell: Cell) -> ReportCell:
     problem = cell.problem
-    return Setup(
+    return ReportCell(
         suite=problem.suite,
         function=problem.function,
         dim=problem.dim,
@@ -65,23 +65,23 @@ def _setup(cell: Cell) -> Setup:
 
 
 def gather(
-    saved: Manifest, runs: pd.DataFrame, places: Mapping[str, Place], analysis: Analysis
+    saved: Manifest, runs: pd.DataFrame, addresses: Mapping[str, LineAddress], analysis: Analysis
 ) -> Results:
-    cells = {_setup(cell): cell for cell in saved.cells or ()}
+    planned = {_report_cell(cell): cell for cell in saved.cells or ()}
     contest = rules.chosen(analysis.official, runs.suite.iloc[0])
     return Results(
         name=saved.name,
         runs=runs,
-        setups=list(cells),
-        curves=lambda setup: frames.read_curves(cells[setup], places),
-        outside=list(outside_setups(runs)),
+        cells=list(planned),
+        curves=lambda cell: frames.read_curves(planned[cell], addresses),
+        outside=list(outside_cells(runs)),
         notes=saved.notes,
         readings=saved.readings,
         suites=suite_facts(runs, saved.jobs),
         switches=all_switches(runs),
         sweeps=sweeps.find(runs, sweeps.is_number),
-        methods=known_methods(runs, list(cells.values())),
-        code={cell.label: implementation(cell.algorithm) for cell in cells.values()},
+        methods=known_methods(runs, list(planned.values())),
+        code={cell.label: implementation(cell.algorithm) for cell in planned.values()},
         presentation=analysis.presentation,
         reference=analysis.reference,
         alpha=analysis.alpha,
@@ -124,9 +124,9 @@ def write_report(output: Path, saved: Manifest, results: Results) -> Report:
     rows = pd.util.hash_pandas_object(lasting, index=False).sort_values()
     figures = frames.as_csv(stated.drop(columns=["curve", *FURTHER])) if len(stated) else ""
     key = digest(rows.to_numpy().tobytes(), figures, choices, results.runs.algorithm.iloc[0])
-    edition = digest(fingerprint("pipeline.report.build"), *map(read_source, _TEMPLATES))
+    revision = digest(fingerprint("pipeline.report.build"), *map(read_source, _TEMPLATES))
     if references := user_files.own_references(output):
-        edition = digest(edition, ascii(references))
+        revision = digest(revision, ascii(references))
     notes: list[str] = []
 
     def build(folder: Path) -> str:
@@ -141,12 +141,12 @@ def write_report(output: Path, saved: Manifest, results: Results) -> Report:
 
     labels = results.labels()
     rest = json.dumps([results.name, results.arguments, environment.describe()])
-    inputs = digest(key, edition, table, replace(saved, written="").as_text(), rest)
+    inputs = digest(key, revision, table, replace(saved, written="").as_text(), rest)
     # A font that was missing may have been installed since, and imported curves have no digest.
     plain = "".join([*labels.values(), *results.runs.function.unique()]).isascii()
     published = publish(output, inputs if plain and not results.outside else None, build)
     notes += published.notes
-    return Report(output, published.text, published.files, key, edition, labels, notes)
+    return Report(output, published.text, published.files, key, revision, labels, notes)
 
 
 def link_report(report: Report, address: str) -> None:
@@ -185,19 +185,19 @@ def rebuild(path: Path, overrides: list[str]) -> Report:
         if saved.cells is None:
             saved = migration.completed(saved, folder, earlier, store)
         cells, analysis = saved.cells or [], read_analysis(job)
-        places = recorded_places(store, cells, saved.variants)
-        if lacking := sum(cell.runs for cell in cells) - len(places):
+        addresses = recorded_addresses(store, cells, saved.variants)
+        if lacking := sum(cell.runs for cell in cells) - len(addresses):
             raise UserError(
                 f"{where} lacks {lacking:,} of the study's runs; set store= to the one that the "
                 f"study used, or compute them with: {command(['rerun', str(folder)])}"
             )
-        runs = _with_imports(frames.read_runs(cells, places), folder, earlier)
+        runs = _with_imports(frames.read_runs(cells, addresses), folder, earlier)
         names, functions = list(runs.algorithm.unique()), list(runs.function.unique())
         check_analysis(analysis, cells, saved.jobs, names, functions)
         saved = replace(saved, store=manifest.path_from(output, where))
         kept = (o for o in overrides if not o.lstrip("+").startswith(("output=", "store=")))
         arguments = [*saved.arguments, *map(redact, kept)]
-        results = replace(gather(saved, runs, places, analysis), arguments=arguments)
+        results = replace(gather(saved, runs, addresses, analysis), arguments=arguments)
         address = links.address_in(folder / "report.html")
         link_report(report := write_report(output, saved, results), address)
         return report

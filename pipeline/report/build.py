@@ -12,11 +12,11 @@ from pipeline.analysis.comparisons import split
 from pipeline.analysis.findings import Findings, analyse
 from pipeline.contests import contest_files, contest_tables
 from pipeline.report.figures import scalability, style
-from pipeline.report.figures.figure_writer import Press
+from pipeline.report.figures.figure_writer import FigureWriter
 from pipeline.report.figures.fonts import fonts_for
 from pipeline.report.formats import explorer, files, iohprofiler, latex
 from pipeline.report.formats.workbook import write_workbook
-from pipeline.report.results import CURVE_COLUMNS, Results, Setup
+from pipeline.report.results import CURVE_COLUMNS, ReportCell, Results
 from pipeline.report.section import Section, section_of
 from pipeline.report.tables import audit
 from pipeline.report.tables.table import Table, Verdict
@@ -92,8 +92,8 @@ def _write_methods(folder: Path, sections: list[Section], shown: Results) -> Non
     files.write(folder / "references.bib", citations.bibliography(paragraphs, shown.own_references))
 
 
-def _parameters(setup: Setup) -> str:
-    values = (f"{k} = {'default' if v is None else v}" for k, v in setup.parameters.items())
+def _parameters(cell: ReportCell) -> str:
+    values = (f"{k} = {'default' if v is None else v}" for k, v in cell.parameters.items())
     return ", ".join(values) or "none"
 
 
@@ -118,7 +118,7 @@ def _verdicts(
 
 
 def _write_all_but_page(
-    folder: Path, results: Results, shown: Results, press: Press
+    folder: Path, results: Results, shown: Results, writer: FigureWriter
 ) -> dict[str, Any]:
     """Gives what the page shows."""
     labels, names = results.labels(), shown.names
@@ -129,10 +129,10 @@ def _write_all_but_page(
         choices = shown.reference, shown.alpha, shown.switches, shown.sweeps, in_contest
         found = analyse(comparison, *choices)
         part = files.folder_name(comparison) if len(comparisons) > 1 else ""
-        sections.append(section_of(found, shown, looks, press, folder / "figures", part))
+        sections.append(section_of(found, shown, looks, writer, folder / "figures", part))
         findings.append(found)
     scaling = list(scalability.of_study(findings, looks))
-    pictures = press.add(folder / "figures", (picture for _, picture in scaling))
+    pictures = writer.add(folder / "figures", (picture for _, picture in scaling))
     verdicts = list(_verdicts(folder, findings, results, shown))
     overall = [
         *(verdict.table for verdict in verdicts if verdict.table),
@@ -150,7 +150,7 @@ def _write_all_but_page(
         "readings": results.readings,
         "tables": overall,
         "pictures": pictures,
-        "parameters": {setup.algorithm: _parameters(setup) for setup in shown.setups},
+        "parameters": {cell.algorithm: _parameters(cell) for cell in shown.cells},
         "methods": [citations.plain(section.methods) for section in sections],
         "command": command(results.arguments),
         "scripts": explorer.scripts(),
@@ -161,8 +161,8 @@ def build_report(folder: Path, results: Results) -> str:
     """Write everything but `runs.csv` and the manifest, and return what the terminal shows."""
     labels = results.labels()
     fonts = fonts_for([*labels.values(), *results.runs.function.unique()])
-    with Press(fonts) as press:
-        page = _write_all_but_page(folder, results, results.labelled(), press)
+    with FigureWriter(fonts) as writer:
+        page = _write_all_but_page(folder, results, results.labelled(), writer)
     files.write_page(folder, **page)
     lines = [line for section in page["sections"] for line in _for_terminal(section)]
     closing = [*page["lead"], *page["notes"]]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from mkoa.run import Budget, Handling
+from mkoa.run import Budget, ConstraintRule
 from pipeline.analysis.ablation import Switches
 from pipeline.analysis.anytime import Condensed, Curve
 from pipeline.analysis.comparisons import Comparison, SuiteFacts
@@ -30,7 +30,7 @@ CURVE_COLUMNS: dict[str, type] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Setup:
+class ReportCell:
     """How the study itself ran one algorithm on one problem. For imported runs, see `Outside`."""
 
     suite: str
@@ -40,7 +40,7 @@ class Setup:
     parameters: Mapping[str, Any]
     budget: Budget
     budget_text: str
-    handling: Handling | None  # None without constraints.
+    handling: ConstraintRule | None  # None without constraints.
     optimum: float | None  # Of the first instance, if there are several.
     maximize: bool
 
@@ -56,42 +56,46 @@ class Setup:
 class Outside(NamedTuple):
     """The curves of one algorithm's imported runs on one problem."""
 
-    setup: Setup
+    cell: ReportCell
     curves: list[Curve]  # Empty if there is only `condensed`.
     condensed: Condensed | None
 
 
-def _imported_setup(cell: pd.DataFrame) -> Setup:
-    row = cell.iloc[0]
+def _imported_cell(cell_runs: pd.DataFrame) -> ReportCell:
+    row = cell_runs.iloc[0]
     stated = re.fullmatch(r"(\d+) evaluations", row.budget)
-    budget = Budget(None, int(stated[1] if stated else cell.evaluations.fillna(0).max()))
-    optima = (cell.best + cell.error if row.maximize else cell.best - cell.error).fillna(0.0)
-    optimum = round(optima.median(), 6) if cell.error.notna().any() else None
+    budget = Budget(None, int(stated[1] if stated else cell_runs.evaluations.fillna(0).max()))
+    optima = (
+        cell_runs.best + cell_runs.error if row.maximize else cell_runs.best - cell_runs.error
+    ).fillna(0.0)
+    optimum = round(optima.median(), 6) if cell_runs.error.notna().any() else None
     place = row.suite, row.function, int(row.dim), row.algorithm
-    return Setup(*place, {}, budget, row.budget, None, optimum, bool(row.maximize))
+    return ReportCell(*place, {}, budget, row.budget, None, optimum, bool(row.maximize))
 
 
-def outside_setups(runs: pd.DataFrame) -> Iterator[Outside]:
+def outside_cells(runs: pd.DataFrame) -> Iterator[Outside]:
     """For each cell whose imported runs all have a curve, or all share a condensed one."""
     imported = runs[(runs.source != "") & (runs.status != LOST)]
-    for _, cell in (
+    for _, cell_runs in (
         imported.groupby(CELL_COLUMNS, sort=False) if imported.curve.notna().any() else ()
     ):
-        curves, first = cell.curve.tolist(), cell.curve.iloc[0]
+        curves, first = cell_runs.curve.tolist(), cell_runs.curve.iloc[0]
         if all(isinstance(curve, Curve) for curve in curves):
-            yield Outside(_imported_setup(cell), curves, None)
+            yield Outside(_imported_cell(cell_runs), curves, None)
         elif isinstance(first, Condensed) and first.runs == sum(c is first for c in curves) == len(
-            cell
+            cell_runs
         ):
-            yield Outside(_imported_setup(cell), [], first)
+            yield Outside(_imported_cell(cell_runs), [], first)
 
 
 @dataclass(frozen=True)
 class Results:
     name: str
     runs: pd.DataFrame  # With the columns of runs.csv, and a row for each of a paper's figures.
-    setups: Sequence[Setup]
-    curves: Callable[[Setup], list[Curve]]  # On demand, since all of them may not fit in memory.
+    cells: Sequence[ReportCell]
+    curves: Callable[
+        [ReportCell], list[Curve]
+    ]  # On demand, since all of them may not fit in memory.
     outside: Sequence[Outside]
     notes: Sequence[str]
     readings: Sequence[str]  # How each imported file was read.
@@ -113,8 +117,8 @@ class Results:
     own_references: str = ""  # The user's BibTeX entries.
     names: Mapping[str, str] = field(default_factory=dict)  # Behind the labels, once labelled.
 
-    def setups_of(self, comparison: Comparison) -> list[Setup]:
-        return [setup for setup in self.setups if setup.is_in(comparison)]
+    def cells_in(self, comparison: Comparison) -> list[ReportCell]:
+        return [cell for cell in self.cells if cell.is_in(comparison)]
 
     def labels(self) -> dict[str, str]:
         return shown_names(self.runs.algorithm.unique(), self.presentation)
@@ -123,12 +127,12 @@ class Results:
         """With each algorithm under its label, and in its place. The reference stays the same."""
         labels, wish = self.labels(), self.presentation
         place = {name: number for number, name in enumerate(labels)}
-        runs, setups, reference = self.runs, self.setups, self.reference
+        runs, cells, reference = self.runs, self.cells, self.reference
         if wish.order:
             runs = runs.sort_values("algorithm", key=lambda names: names.map(place), kind="stable")
-            setups = sorted(setups, key=lambda setup: place[setup.algorithm])
+            cells = sorted(cells, key=lambda cell: place[cell.algorithm])
             reference = reference or self.runs.algorithm.iloc[0]
-        unlabelled = {replace(setup, algorithm=labels[setup.algorithm]): setup for setup in setups}
+        unlabelled = {replace(cell, algorithm=labels[cell.algorithm]): cell for cell in cells}
 
         def keyed(values: Mapping[str, Any]) -> dict[str, Any]:
             return {labels[name]: value for name, value in values.items() if name in labels}
@@ -137,10 +141,10 @@ class Results:
             self,
             runs=runs.assign(algorithm=runs.algorithm.map(labels)),
             names={label: name for name, label in labels.items()},
-            setups=list(unlabelled),
-            curves=lambda setup: self.curves(unlabelled[setup]),
+            cells=list(unlabelled),
+            curves=lambda cell: self.curves(unlabelled[cell]),
             outside=[
-                each._replace(setup=replace(each.setup, algorithm=labels[each.setup.algorithm]))
+                each._replace(cell=replace(each.cell, algorithm=labels[each.cell.algorithm]))
                 for each in self.outside
             ],
             switches=[each._replace(variants=keyed(each.variants)) for each in self.switches],

@@ -12,10 +12,10 @@ from pipeline.analysis.comparisons import Comparison, on_shared_functions
 from pipeline.analysis.findings import Findings
 from pipeline.model.presentation import chosen_functions
 from pipeline.report.figures import overview, sensitivity, style
-from pipeline.report.figures.figure_writer import Press, Print
+from pipeline.report.figures.figure_writer import FigureWriter, SavedPicture
 from pipeline.report.figures.panels import Panels
 from pipeline.report.formats import explorer, files
-from pipeline.report.results import Results, Setup
+from pipeline.report.results import ReportCell, Results
 from pipeline.report.tables import across, standard
 from pipeline.report.tables.table import Table
 from pipeline.report.text import methods, narrative
@@ -34,71 +34,76 @@ class Section:
     caveats: list[str]
     methods: str  # With marks for citations.
     tables: list[Table]  # The ranking first.
-    pictures: list[Print]
+    pictures: list[SavedPicture]
     curves: pd.DataFrame
     explorer: dict[str, Any]
     views: dict[str, str]  # For each function with curves, the key of its view in MLflow.
 
 
-def _curve_rows(courses: dict[Setup, anytime.Course]) -> pd.DataFrame:
+def _curve_rows(courses: dict[ReportCell, anytime.Course]) -> pd.DataFrame:
     if not courses:
         return pd.DataFrame()
-    keys = pd.DataFrame([setup.key for setup in courses])
-    keys["quantity"] = ["value" if setup.optimum is None else "error" for setup in courses]
+    keys = pd.DataFrame([cell.key for cell in courses])
+    keys["quantity"] = ["value" if cell.optimum is None else "error" for cell in courses]
     rows = pd.concat([course.by_evaluations for course in courses.values()], keys=keys.index)
     return rows.droplevel(1).join(keys).rename(columns={"step": "evaluations"})
 
 
-def _courses(comparison: Comparison, results: Results) -> dict[Setup, anytime.Course]:
+def _courses(comparison: Comparison, results: Results) -> dict[ReportCell, anytime.Course]:
     """Imported runs that were pooled with the study's own are in the same course."""
-    found = (each for each in results.outside if each.setup.is_in(comparison))
-    outside = {(each.setup.function, each.setup.algorithm): each for each in found}
+    found = (each for each in results.outside if each.cell.is_in(comparison))
+    outside = {(each.cell.function, each.cell.algorithm): each for each in found}
     courses = {}
 
-    def add(setup: Setup, curves: list[anytime.Curve]) -> None:
+    def add(cell: ReportCell, curves: list[anytime.Curve]) -> None:
         if curves:
-            errors = setup.optimum is not None
-            courses[setup] = anytime.course(
-                curves, errors, setup.maximize, comparison.facts.zero_below
+            errors = cell.optimum is not None
+            courses[cell] = anytime.course(
+                curves, errors, cell.maximize, comparison.facts.zero_below
             )
 
-    for setup in results.setups_of(comparison):
-        more = outside.pop((setup.function, setup.algorithm), None)
-        add(setup, [*results.curves(setup), *(more.curves if more else ())])
-    for setup, curves, condensed in outside.values():
-        add(setup, curves)
+    for cell in results.cells_in(comparison):
+        more = outside.pop((cell.function, cell.algorithm), None)
+        add(cell, [*results.curves(cell), *(more.curves if more else ())])
+    for cell, curves, condensed in outside.values():
+        add(cell, curves)
         if condensed:
-            courses[setup] = anytime.condensed_course(condensed)
+            courses[cell] = anytime.condensed_course(condensed)
     return courses
 
 
 def _print_for_paper(
-    panels: Panels, title: str, results: Results, press: Press, folder: Path
+    panels: Panels, title: str, results: Results, writer: FigureWriter, folder: Path
 ) -> None:
     if wish := results.presentation.figures:
         functions = chosen_functions(wish.functions, results.runs.function.unique(), "figures")
-        if prints := press.add(folder, panels.for_paper(replace(wish, functions=functions))):
-            captions = (f"{picture.name}: {title}. {picture.caption}\n" for picture in prints)
+        if saved := writer.add(folder, panels.for_paper(replace(wish, functions=functions))):
+            captions = (f"{picture.name}: {title}. {picture.caption}\n" for picture in saved)
             files.write(folder / "captions.txt", "".join(captions))
 
 
 def section_of(
-    found: Findings, results: Results, looks: style.Styles, press: Press, folder: Path, part: str
+    found: Findings,
+    results: Results,
+    looks: style.Styles,
+    writer: FigureWriter,
+    folder: Path,
+    part: str,
 ) -> Section:
     """Its figures go to `folder / part`, each as soon as it can be drawn."""
-    comparison, setups = found.comparison, results.setups_of(found.comparison)
-    pictures = press.add(folder / part, overview.of_comparison(found, looks))
-    pictures += press.add(folder / part, sensitivity.pictures(found))
-    by_setup = _courses(comparison, results)
-    courses = {(setup.function, setup.algorithm): course for setup, course in by_setup.items()}
+    comparison, cells = found.comparison, results.cells_in(found.comparison)
+    pictures = writer.add(folder / part, overview.of_comparison(found, looks))
+    pictures += writer.add(folder / part, sensitivity.pictures(found))
+    by_cell = _courses(comparison, results)
+    courses = {(cell.function, cell.algorithm): course for cell, course in by_cell.items()}
     functions = list(comparison.runs.function[on_shared_functions(comparison.runs)].unique())
-    timed = [setup for setup, course in by_setup.items() if course.pairs or setup in setups]
+    timed = [cell for cell, course in by_cell.items() if course.pairs or cell in cells]
     budgets = [(s.algorithm, s.budget.evaluations) for s in timed if s.function in functions]
     horizon = summaries.horizon(found.evaluations, budgets)
     ecdf, panels = anytime.ecdf(courses, functions, horizon), Panels(found, courses, looks)
     shares = [overview.ecdf(ecdf, looks)] if ecdf.functions else []
-    pictures += press.add(folder / part, chain(shares, panels.overview()))
-    _print_for_paper(panels, comparison.title, results, press, folder / "paper" / part)
+    pictures += writer.add(folder / part, chain(shares, panels.overview()))
+    _print_for_paper(panels, comparison.title, results, writer, folder / "paper" / part)
     shown = [
         standard.ranking(found, ecdf),
         *([standard.success(found)] if len(found.successes) else []),
@@ -120,7 +125,7 @@ def section_of(
         methods=methods.paragraph(found, results),
         tables=shown,
         pictures=pictures,
-        curves=_curve_rows(by_setup),
+        curves=_curve_rows(by_cell),
         explorer=explorer.data(found, panels, [t for t in shown if t.name in _EXPLORED], looks),
         views={function: views[function] for function in panels.lines["evaluations"]},
     )

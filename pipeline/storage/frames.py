@@ -119,10 +119,10 @@ def _row(cell: Cell, shared: dict[str, Any], record: RunRecord) -> dict[str, Any
     return row
 
 
-def read_runs(cells: list[Cell], places: Mapping[str, store.Place]) -> pd.DataFrame:
+def read_runs(cells: list[Cell], addresses: Mapping[str, store.LineAddress]) -> pd.DataFrame:
     return as_frame(
         [
-            _row(cell, shared, store.read(places[run.key]))
+            _row(cell, shared, store.read(addresses[run.key]))
             for cell, shared in zip(cells, map(described, cells), strict=True)
             for run in runs_of([cell])
         ]
@@ -137,6 +137,6 @@ def curve_of(cell: Cell, record: RunRecord) -> Curve:
     return Curve(rows, *counts, record.get("remarks", {}).get("tenths"))
 
 
-def read_curves(cell: Cell, places: Mapping[str, store.Place]) -> list[Curve]:
-    records = (store.read(places[run.key]) for run in runs_of([cell]))
+def read_curves(cell: Cell, addresses: Mapping[str, store.LineAddress]) -> list[Curve]:
+    records = (store.read(addresses[run.key]) for run in runs_of([cell]))
     return [curve_of(cell, record) for record in records if record["status"] != LOST]

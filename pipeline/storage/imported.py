@@ -15,7 +15,7 @@ from pipeline.model.cell_key import CELL_COLUMNS
 from pipeline.model.cells import Cell, runs_of
 from pipeline.model.columns import COLUMNS, FURTHER
 from pipeline.storage import frames, manifest, store
-from pipeline.storage.lookup import recorded_places
+from pipeline.storage.lookup import recorded_addresses
 
 PUBLISHED, CURVES = "published.csv", "imported_curves.npz"
 # A paper's figures take one row. `best` and `error` are its mean.
@@ -85,11 +85,11 @@ def with_curves(folder: Path, runs: pd.DataFrame) -> list[Any]:
         exact = dict.fromkeys(["low", "median", "high", "mean"], lambda text: float(text or "nan"))
         table = pd.read_csv(file, converters=texts | exact)
         cells = runs.groupby(CELL_COLUMNS).indices
-        for place, rows in table.rename(columns={"evaluations": "step"}).groupby(CELL_COLUMNS):
+        for key, rows in table.rename(columns={"evaluations": "step"}).groupby(CELL_COLUMNS):
             condensed = Condensed(
-                rows[["step", "low", "median", "high", "mean"]], len(cells.get(place, ()))
+                rows[["step", "low", "median", "high", "mean"]], len(cells.get(key, ()))
             )
-            for row in cells.get(place, ()):
+            for row in cells.get(key, ()):
                 curves[row] = condensed if curves[row] is None else curves[row]
     return curves
 
@@ -105,9 +105,9 @@ def _stored_curves(folder: Path, runs: pd.DataFrame) -> dict[str, Curve]:
         if saved.cells is not None
         else migration.completed(saved, folder, runs, its_store).cells
     )
-    places, curves = recorded_places(its_store, cells or [], saved.variants), {}
-    for run in (run for run in runs_of(cells or []) if run.key in places):
-        record = store.read(places[run.key])
+    addresses, curves = recorded_addresses(its_store, cells or [], saved.variants), {}
+    for run in (run for run in runs_of(cells or []) if run.key in addresses):
+        record = store.read(addresses[run.key])
         name = frames.result_digest(record) if record["status"] == "ok" else ""
         curves[name] = frames.curve_of(run.cell, record)
     return curves

@@ -15,7 +15,7 @@ from mkoa.run import Budget
 from pipeline.compat.old_records import was_built_in
 from pipeline.compat.released_names import FIRST_SUITES
 from pipeline.errors import UserError
-from pipeline.model.cells import AlgorithmSpec, Code, ProblemSpec, code_of
+from pipeline.model.cells import AlgorithmSpec, CellRevisions, ProblemSpec, code_of
 from pipeline.model.records import RunRecord
 from pipeline.storage import record_format
 from pipeline.storage.store import Store
@@ -35,7 +35,9 @@ class Group(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def _present_code(method: str, suite: str, function: str, dim: int, kind: str) -> Code | None:
+def _present_code(
+    method: str, suite: str, function: str, dim: int, kind: str
+) -> CellRevisions | None:
     """None unless both the algorithm and the suite are built in."""
     with suppress(ValueError):
         asked = dim if get_suite(suite).takes_dim(function) else None
@@ -54,8 +56,8 @@ def _group(head: bytes) -> Group:
     version, state = record.get("version"), OWN
     if not record.get("own"):
         kind = Budget(**record["budget"]).kind
-        place = [record[name] for name in ("method", "suite", "function", "dim")]
-        code = _present_code(*place, kind)
+        names = [record[name] for name in ("method", "suite", "function", "dim")]
+        code = _present_code(*names, kind)
         if code and record["code"] == digest(code.algorithm, code.problem):
             version, state = code.version, CURRENT
         elif code and (version or _is_built_in(record)):

@@ -10,24 +10,26 @@ from pipeline.model.cells import Cell, RunSpec, code_of, runs_of
 from pipeline.model.records import RunRecord
 from pipeline.planning.plan import Plan
 from pipeline.storage import store
-from pipeline.storage.store import Place, Store
+from pipeline.storage.store import LineAddress, Store
 
 EDITED = "this copy of mkoa was edited, so the runs of the released code do not count for it"
 UNWATCHED = "the code reads files during a run, and an earlier release did not note which"
 SHARED = "they shared a folder with other runs"
 
 
-def recorded_places(
+def recorded_addresses(
     source: Store, cells: list[Cell], variants: Mapping[str, str]
-) -> dict[str, Place]:
+) -> dict[str, LineAddress]:
     """The lines that a finished study used. `variants` is that of its manifest."""
     chosen = {}
-    for key, places in source.find({run.key for run in runs_of(cells)}).items():
-        results = [place for place in places if place.ok]
-        if results and (len(places) > 1 or key in variants):
+    for key, addresses in source.find({run.key for run in runs_of(cells)}).items():
+        results = [address for address in addresses if address.ok]
+        if results and (len(addresses) > 1 or key in variants):
             wanted = variants.get(key, "")
-            results = [place for place in results if store.read(place).get("variant", "") == wanted]
-        if found := results or [place for place in places[::-1] if not place.ok]:
+            results = [
+                address for address in results if store.read(address).get("variant", "") == wanted
+            ]
+        if found := results or [address for address in addresses[::-1] if not address.ok]:
             chosen[key] = found[0]
     return chosen
 
@@ -35,7 +37,7 @@ def recorded_places(
 def interfering(source: Store, cells: list[Cell]) -> frozenset[str]:
     """The problems, by revision, whose runs were found to spoil each other's files."""
     codes = {cell.code.problem for cell in cells if cell.problem.script}
-    return frozenset(code for code in codes if source.has_finding(f"{code}.interferes"))
+    return frozenset(code for code in codes if source.has_memo(f"{code}.interferes"))
 
 
 class StoredRuns:
@@ -44,33 +46,33 @@ class StoredRuns:
     def __init__(self, source: Store, plan: Plan) -> None:
         self._store, self._plan = source, plan
         self.runs = {run.key: run for run in runs_of(plan.cells)}
-        self.places: dict[str, Place] = {}
+        self.addresses: dict[str, LineAddress] = {}
         self.variants: dict[str, str] = {}
         self.interfering = interfering(source, plan.cells)
         self._stale: dict[str, str] = {}  # Why a run's stored result no longer holds.
-        self._failed: set[Place] = set()  # In this study.
+        self._failed: set[LineAddress] = set()  # In this study.
         self._uses: dict[str, Uses] = {}
-        for key, places in source.find(self.runs).items():
-            self._choose(self.runs[key], places)
+        for key, addresses in source.find(self.runs).items():
+            self._choose(self.runs[key], addresses)
 
-    def _choose(self, run: RunSpec, places: list[Place]) -> None:
-        self.places.pop(run.key, None)
-        for place in places:
-            if not place.ok:
-                self.places[run.key] = place
+    def _choose(self, run: RunSpec, addresses: list[LineAddress]) -> None:
+        self.addresses.pop(run.key, None)
+        for address in addresses:
+            if not address.ok:
+                self.addresses[run.key] = address
                 continue
             variant = ""
             if run.cell.scripts:
-                record = store.read(place)
+                record = store.read(address)
                 if why := self._staleness(run.cell, record):
                     self._stale[run.key] = why
                     continue
                 variant = record.get("variant", "")
-            self._use(run, place, variant)
+            self._use(run, address, variant)
             return
 
-    def _use(self, run: RunSpec, place: Place, variant: str) -> None:
-        self.places[key := run.key] = place
+    def _use(self, run: RunSpec, address: LineAddress, variant: str) -> None:
+        self.addresses[key := run.key] = address
         self.variants.pop(key, None)
         if variant:
             self.variants[key] = variant
@@ -91,38 +93,42 @@ class StoredRuns:
         found = [Uses.NOTHING]
         for name, trial in trials(cell, record["x"]).items():
             if name not in self._uses:
-                noted = [uses for uses in Uses if self._store.has_finding(f"{name}.{uses.name}")]
+                noted = [uses for uses in Uses if self._store.has_memo(f"{name}.{uses.name}")]
                 self._uses[name] = max(noted) if noted else trial()
-                self._store.add_finding(f"{name}.{self._uses[name].name}")
+                self._store.add_memo(f"{name}.{self._uses[name].name}")
             found.append(self._uses[name])
         return max(found)
 
     def note_interference(self, cell: Cell) -> list[RunSpec]:
         """Remember it, and give the finished runs that it may have spoilt."""
-        self._store.add_finding(f"{cell.code.problem}.interferes")
+        self._store.add_memo(f"{cell.code.problem}.interferes")
         self.interfering |= {cell.code.problem}
         of_problem = [
             run for run in self.runs.values() if run.cell.code.problem == cell.code.problem
         ]
-        stored = [(run, self.places[run.key]) for run in of_problem if run.key in self.places]
-        for run, place in stored:
-            self._choose(run, [place])
-        return [run for run, place in stored if run.key not in self.places or place in self._failed]
+        stored = [(run, self.addresses[run.key]) for run in of_problem if run.key in self.addresses]
+        for run, address in stored:
+            self._choose(run, [address])
+        return [
+            run
+            for run, address in stored
+            if run.key not in self.addresses or address in self._failed
+        ]
 
     def has(self, key: str) -> bool:
         """Whether the run has a result."""
-        return key in self.places and self.places[key].ok
+        return key in self.addresses and self.addresses[key].ok
 
     def missing(self) -> list[RunSpec]:
         return [run for key, run in self.runs.items() if not self.has(key)]
 
     def add(self, *new: tuple[RunSpec, bytes, str]) -> None:
         """Each run comes with its line and its variant."""
-        places = self._store.add(*(line for _, line, _ in new))
-        for (run, _, variant), place in zip(new, places, strict=True):
-            self._use(run, place, variant)
-            if not place.ok:
-                self._failed.add(place)
+        addresses = self._store.add(*(line for _, line, _ in new))
+        for (run, _, variant), address in zip(new, addresses, strict=True):
+            self._use(run, address, variant)
+            if not address.ok:
+                self._failed.add(address)
 
     def recomputed(self) -> Counter[tuple[str, str]]:
         """By algorithm and reason, how many missing runs have a result from earlier code."""
@@ -137,7 +143,7 @@ class StoredRuns:
         stale = (key for key in self._stale if not self.has(key))
         reasons = {key: (self.runs[key].cell.label, self._stale[key]) for key in stale}
         for key, (run, reason) in keys.items():
-            if any(place.ok for place in found.get(key, ())):
+            if any(address.ok for address in found.get(key, ())):
                 reasons.setdefault(run.key, (run.cell.label, reason))
         return Counter(reasons.values())
 

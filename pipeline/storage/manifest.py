@@ -7,11 +7,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from mkoa.run import Budget, Handling
+from mkoa.run import Budget, ConstraintRule
 from pipeline.compat.old_records import update_manifest
 from pipeline.contests.rules import Timing
 from pipeline.errors import UserError, redact
-from pipeline.model.cells import AlgorithmSpec, Cell, Code, ProblemSpec
+from pipeline.model.cells import AlgorithmSpec, Cell, CellRevisions, ProblemSpec
 from pipeline.model.jobs import Job
 from pipeline.planning.overrides import values
 from pipeline.planning.plan import Plan, make_plan
@@ -121,10 +121,10 @@ def _cell(plain: dict[str, Any]) -> Cell:
         "algorithm": AlgorithmSpec,
         "problem": ProblemSpec,
         "budget": Budget,
-        "handling": Handling,
+        "handling": ConstraintRule,
     }
     parts = {name: kind(**plain[name]) for name, kind in kinds.items()}
-    return Cell(**plain | parts | {"code": Code(*plain["code"])})
+    return Cell(**plain | parts | {"code": CellRevisions(*plain["code"])})
 
 
 def folder_of(path: Path) -> Path:

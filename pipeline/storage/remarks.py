@@ -84,12 +84,12 @@ def _sameness(label: str, paths: Mapping[CellKey, list[int]]) -> Iterator[str]:
         )
 
 
-def remarks(cells: list[Cell], places: Mapping[str, store.Place]) -> Iterator[str]:
+def remarks(cells: list[Cell], addresses: Mapping[str, store.LineAddress]) -> Iterator[str]:
     foreign = [cell for cell in cells if cell.scripts or ":" in cell.algorithm.method]
     by_label = defaultdict(list)
     paths = defaultdict(list)  # A hash of each run's curve and point, which are too large to keep.
     for run in runs_of(foreign):
-        record = store.read(places[run.key])
+        record = store.read(addresses[run.key])
         if record["status"] == "ok":
             path = record.pop("curve").tobytes(), str(record.pop("x"))
             paths[run.cell.cell_key].append(hash(path))
@@ -102,6 +102,6 @@ def remarks(cells: list[Cell], places: Mapping[str, store.Place]) -> Iterator[st
             yield from _sameness(label, paths)
 
 
-def uses_programs(cells: list[Cell], places: Mapping[str, store.Place]) -> bool:
-    firsts = (places[cell.key(1)] for cell in cells if cell.scripts)
-    return any(store.read(place).get("programs") for place in firsts)
+def uses_programs(cells: list[Cell], addresses: Mapping[str, store.LineAddress]) -> bool:
+    firsts = (addresses[cell.key(1)] for cell in cells if cell.scripts)
+    return any(store.read(address).get("programs") for address in firsts)

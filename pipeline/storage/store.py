@@ -24,7 +24,7 @@ from pipeline.storage.index import Index
 VERSION = 1
 
 
-class Place(NamedTuple):
+class LineAddress(NamedTuple):
     """Where a run's line is."""
 
     file: str
@@ -32,12 +32,12 @@ class Place(NamedTuple):
     ok: bool
 
 
-def read(place: Place) -> RunRecord:
-    with open(place.file, "rb") as file:
-        file.seek(place.offset)
+def read(address: LineAddress) -> RunRecord:
+    with open(address.file, "rb") as file:
+        file.seek(address.offset)
         line = file.readline()
     if not record_format.is_whole(line):
-        raise UserError(f"{place.file} changed while in use; repeat the command")
+        raise UserError(f"{address.file} changed while in use; repeat the command")
     return record_format.decode(line)
 
 
@@ -56,9 +56,9 @@ class Store:
             if other.name[1:].isdecimal() and int(other.name[1:]) > VERSION:
                 raise UserError(f"{folder} was written by a newer release; upgrade, or set store=")
 
-    def find(self, keys: Collection[str]) -> dict[str, list[Place]]:
+    def find(self, keys: Collection[str]) -> dict[str, list[LineAddress]]:
         """The intact lines of those `keys` that have any, oldest first."""
-        places, found = defaultdict(list), self._index.find(keys)
+        addresses, found = defaultdict(list), self._index.find(keys)
         self.damaged = found.damaged
         for name, group in groupby(found.lines, key=lambda line: line[0]):
             with (self._runs / name).open("rb") as file:
@@ -67,15 +67,17 @@ class Store:
                     if not record_format.is_whole(line := file.readline()):
                         self.damaged += 1
                     elif (key := record_format.key_of(line)) in keys:
-                        places[key].append(Place(str(file.name), offset, record_format.is_ok(line)))
-        return dict(places)
+                        addresses[key].append(
+                            LineAddress(str(file.name), offset, record_format.is_ok(line))
+                        )
+        return dict(addresses)
 
     def every_line(self) -> Iterator[bytes]:
         for path in sorted(self._runs.glob("*.runs")):
             with path.open("rb", buffering=2**20) as file:
                 yield from file
 
-    def add(self, *new: bytes) -> list[Place]:
+    def add(self, *new: bytes) -> list[LineAddress]:
         """Hand lines to the operating system at once, and to the disk about once a second."""
         if self._file is None:
             self._runs.mkdir(parents=True, exist_ok=True)
@@ -87,7 +89,7 @@ class Store:
         if time.monotonic() - self._synced > 1:
             self.sync()
         return [
-            Place(file, at, record_format.is_ok(line))
+            LineAddress(file, at, record_format.is_ok(line))
             for line, at in zip(new, offsets, strict=False)
         ]
 
@@ -96,14 +98,14 @@ class Store:
             os.fsync(self._file.fileno())
         self._synced = time.monotonic()
 
-    def has_finding(self, name: str) -> bool:
+    def has_memo(self, name: str) -> bool:
         return (self.folder / "findings" / name).exists()
 
-    def finding(self, name: str) -> str:
+    def memo(self, name: str) -> str:
         """Its text; empty if there is none."""
-        return (self.folder / "findings" / name).read_text() if self.has_finding(name) else ""
+        return (self.folder / "findings" / name).read_text() if self.has_memo(name) else ""
 
-    def add_finding(self, name: str, text: str = "") -> None:
+    def add_memo(self, name: str, text: str = "") -> None:
         """Remember something that a study found out about some code."""
         with suppress(OSError):
             (self.folder / "findings").mkdir(exist_ok=True)

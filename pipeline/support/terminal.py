@@ -9,8 +9,8 @@ from tqdm import tqdm
 def bar(title: str, total: int, **more: Any) -> Any:
     """A progress bar with the time left. In a log file it writes a line every ten seconds."""
     interval = 0.2 if sys.stderr.isatty() else 10
-    pace = {"mininterval": interval, "miniters": 1, "smoothing": 0.05}
-    return tqdm(None, title, total, unit=" runs", **pace, **more)
+    timing = {"mininterval": interval, "miniters": 1, "smoothing": 0.05}
+    return tqdm(None, title, total, unit=" runs", **timing, **more)
 
 
 def warn(text: str) -> None:

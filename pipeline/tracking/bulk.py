@@ -13,7 +13,7 @@ from typing import Any
 
 import sqlalchemy as sql
 
-from pipeline.tracking.logged_run import Entry
+from pipeline.tracking.logged_run import LoggedRun
 
 DIALECTS = {"sqlite", "postgresql"}
 _METRIC = "key value timestamp step is_nan run_uuid"
@@ -56,35 +56,35 @@ def _new_ids(count: int) -> list[str]:
     return sorted(f"{time.time_ns() // 10**6:012x}{secrets.token_hex(10)}" for _ in range(count))
 
 
-def _points(ids: list[str], entries: Sequence[Entry]) -> Iterator[Row]:
-    for run, entry in zip(ids, entries, strict=True):
-        for key, steps, values in entry.metrics:
+def _points(ids: list[str], logged_runs: Sequence[LoggedRun]) -> Iterator[Row]:
+    for run, logged in zip(ids, logged_runs, strict=True):
+        for key, steps, values in logged.metrics:
             yield from zip(
-                repeat(key), values, repeat(entry.end), steps, repeat(False), repeat(run)
+                repeat(key), values, repeat(logged.end), steps, repeat(False), repeat(run)
             )
 
 
 def _rows(
-    experiment: int, folders: list[str], ids: list[str], entries: Sequence[Entry]
+    experiment: int, folders: list[str], ids: list[str], logged_runs: Sequence[LoggedRun]
 ) -> dict[str, list[Row]]:
     fixed = experiment, "UNKNOWN", "", "", "", "unknown", "active", None
-    runs = list(zip(ids, entries, strict=True))
+    runs = list(zip(ids, logged_runs, strict=True))
     return {
         "runs": [
-            (run, entry.name, entry.status, entry.start, entry.end, folder, *fixed)
-            for (run, entry), folder in zip(runs, folders, strict=True)
+            (run, logged.name, logged.status, logged.start, logged.end, folder, *fixed)
+            for (run, logged), folder in zip(runs, folders, strict=True)
         ],
         "tags": [
             (*tag, run)
-            for run, entry in runs
-            for tag in (*entry.tags.items(), ("mlflow.runName", entry.name))
+            for run, logged in runs
+            for tag in (*logged.tags.items(), ("mlflow.runName", logged.name))
         ],
-        "params": [(*pair, run) for run, entry in runs for pair in entry.parameters.items()],
-        "metrics": list(_points(ids, entries)),
+        "params": [(*pair, run) for run, logged in runs for pair in logged.parameters.items()],
+        "metrics": list(_points(ids, logged_runs)),
         "latest_metrics": [
-            (key, values[-1], entry.end, steps[-1], False, run)
-            for run, entry in runs
-            for key, steps, values in entry.metrics
+            (key, values[-1], logged.end, steps[-1], False, run)
+            for run, logged in runs
+            for key, steps, values in logged.metrics
         ],
     }
 
@@ -104,9 +104,9 @@ class Bulk:
     def __init__(self, engine: sql.Engine, tables: Mapping[str, sql.Table], join: Any) -> None:
         self._engine, self._tables, self._join = engine, tables, join
 
-    def create(self, experiment: str, entries: Sequence[Entry]) -> list[str]:
+    def create(self, experiment: str, logged_runs: Sequence[LoggedRun]) -> list[str]:
         """All of them or none. Gives their ids."""
-        ids, columns = _new_ids(len(entries)), self._tables["experiments"].c
+        ids, columns = _new_ids(len(logged_runs)), self._tables["experiments"].c
         active = (columns.experiment_id == int(experiment)) & (columns.lifecycle_stage == "active")
         with self._engine.begin() as connection:
             if (
@@ -115,7 +115,7 @@ class Bulk:
                 raise LookupError(f"the experiment {experiment} was deleted meanwhile")
             before, _, after = self._join(root, ids[0], "artifacts").partition(ids[0])
             folders = [before + run + after for run in ids]
-            for name, rows in _rows(int(experiment), folders, ids, entries).items():
+            for name, rows in _rows(int(experiment), folders, ids, logged_runs).items():
                 if rows:
                     _insert(connection, self._tables[name], rows)
         return ids

@@ -33,10 +33,10 @@ from pipeline.model.presentation import COLOURS
 from pipeline.model.records import RunRecord
 from pipeline.storage import store
 from pipeline.tracking import bulk, database, logged_run, schema, views
-from pipeline.tracking.logged_run import KEY, Entry, Series
+from pipeline.tracking.logged_run import KEY, LoggedRun, Series
 from pipeline.tracking.messages import Offer, RunOffer, Start, SummaryOffer
 
-EDITION = "mkoa.edition"
+REVISION_TAG = "mkoa.edition"
 PAGE = 5000
 IN_BULK, TO_A_SERVER = 500, 4  # Runs at once.
 _MIGRATIONS = Path(mlflow.__file__).parent / "store" / "db_migrations"
@@ -48,7 +48,7 @@ class _Known(NamedTuple):
     id: str
     status: str
     name: str
-    edition: str | None  # Of a summary.
+    revision: str | None  # Of a summary.
     command: str | None
 
 
@@ -150,7 +150,7 @@ class Experiment:
             for run in page:
                 info, tags = run.info, run.data.tags
                 if KEY in tags and info.lifecycle_stage == "active":
-                    facts = info.status, info.run_name, tags.get(EDITION), tags.get("command")
+                    facts = info.status, info.run_name, tags.get(REVISION_TAG), tags.get("command")
                     found.setdefault(tags[KEY], {})[info.run_id] = _Known(info.run_id, *facts)
             if not (token := page.token):
                 return {key: self._one_of(list(runs.values())) for key, runs in found.items()}
@@ -168,8 +168,8 @@ class Experiment:
         if (known := self._known.get(offer.key)) is None:
             return False
         if isinstance(offer, SummaryOffer):
-            return known.status == "FINISHED" and known.edition == offer.edition
-        return known.status == "FINISHED" or (known.status == "FAILED" and not offer.place.ok)
+            return known.status == "FINISHED" and known.revision == offer.revision
+        return known.status == "FINISHED" or (known.status == "FAILED" and not offer.address.ok)
 
     def _unlogged(self, offers: list[Offer]) -> list[Offer]:
         """Announces them, so the lock must be held until they are logged."""
@@ -190,30 +190,31 @@ class Experiment:
             return
         with self._lock:
             wanted = self._unlogged(wanted)
-            self._write(self.id, [self._entry(o) for o in wanted if isinstance(o, RunOffer)])
+            self._write(self.id, [self._logged_run(o) for o in wanted if isinstance(o, RunOffer)])
             for summary in summaries:
                 if summary.view:
                     self._log_medians(summary)
                 if summary in wanted:
                     self._log_summary(summary)
 
-    def _through_client(self, experiment: str, entry: Entry, run_id: str | None) -> None:
+    def _through_client(self, experiment: str, logged: LoggedRun, run_id: str | None) -> None:
         client = self._client
         run_id = (
-            run_id or client.create_run(experiment, entry.start, entry.tags, entry.name).info.run_id
+            run_id
+            or client.create_run(experiment, logged.start, logged.tags, logged.name).info.run_id
         )
         metrics = [
-            Metric(key, value, entry.end, step)
-            for key, steps, values in entry.metrics
+            Metric(key, value, logged.end, step)
+            for key, steps, values in logged.metrics
             for step, value in zip(steps, values, strict=True)
         ]
-        parameters = [Param(*pair) for pair in entry.parameters.items()]
-        client.log_batch(run_id, metrics, parameters, [RunTag(*tag) for tag in entry.tags.items()])
-        client.set_terminated(run_id, entry.status, entry.end)
+        parameters = [Param(*pair) for pair in logged.parameters.items()]
+        client.log_batch(run_id, metrics, parameters, [RunTag(*tag) for tag in logged.tags.items()])
+        client.set_terminated(run_id, logged.status, logged.end)
 
-    def _write(self, experiment: str, runs: list[tuple[Entry, str | None]]) -> None:
+    def _write(self, experiment: str, runs: list[tuple[LoggedRun, str | None]]) -> None:
         """Each with its id, if MLflow has a part of it already."""
-        if self._bulk and (new := [entry for entry, run_id in runs if not run_id]):
+        if self._bulk and (new := [logged for logged, run_id in runs if not run_id]):
             self._bulk.create(experiment, new)
             runs = [run for run in runs if run[1]]
         with ThreadPoolExecutor(1 if self._bulk else self.at_once) as pool:
@@ -226,27 +227,27 @@ class Experiment:
         names = plain, versioned, f"{versioned}, {offer.key[:8]}"
         return next(name for name in names if self._names.setdefault(name, offer.key) == offer.key)
 
-    def _entry(self, offer: RunOffer) -> tuple[Entry, str | None]:
+    def _logged_run(self, offer: RunOffer) -> tuple[LoggedRun, str | None]:
         """A run that failed before takes its old place, and the cause is cleared."""
-        record, earlier = store.read(offer.place), self._known.get(offer.failed_key)
+        record, earlier = store.read(offer.address), self._known.get(offer.failed_key)
         if offer.key not in self._known and earlier and earlier.status == "FAILED":
             self._known[offer.key] = self._known.pop(offer.failed_key)
-        entry = logged_run.of_run(record, offer, self._name(record, offer), self._points)
+        logged = logged_run.of_run(record, offer, self._name(record, offer), self._points)
         if known := self._known.get(offer.key):
-            return entry._replace(tags={"cause": ""} | entry.tags), known.id
-        return entry, None
+            return logged._replace(tags={"cause": ""} | logged.tags), known.id
+        return logged, None
 
     def _adopt_summary(self, offer: SummaryOffer) -> None:
         """Take over the summary that release 0.1 logged of the same runs."""
         for known in list(self._known.values()):
-            if known.edition is None and known.command == offer.command[:7000]:
+            if known.revision is None and known.command == offer.command[:7000]:
                 with tempfile.TemporaryDirectory() as folder, suppress(MlflowException, OSError):
                     theirs = self._client.download_artifacts(known.id, "runs.csv", folder)
                     if have_same_runs(Path(theirs), Path(offer.folder, "runs.csv")):
                         self._known[offer.key] = known
 
     def _log_summary(self, offer: SummaryOffer) -> None:
-        """A later edition of the same report takes the place of the earlier one."""
+        """A later revision of the same report takes the place of the earlier one."""
         if offer.key not in self._known:
             self._adopt_summary(offer)
         if offer.key in self._known:
@@ -258,7 +259,7 @@ class Experiment:
                 Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(Path(offer.folder, name), Path(folder, name))
             self._client.log_artifacts(run_id, folder)
-        tags = {KEY: offer.key, EDITION: offer.edition, "command": offer.command[:7000]}
+        tags = {KEY: offer.key, REVISION_TAG: offer.revision, "command": offer.command[:7000]}
         self._client.log_batch(run_id, tags=[RunTag(*tag) for tag in tags.items()])
         self._client.set_terminated(run_id)
 
@@ -289,8 +290,8 @@ class Experiment:
             metrics += [chart.curves[name] for chart in charts if name in chart.curves]
             if (run := known.get(tags[KEY])) is None or run.status != "FINISHED":
                 start = run.start_time if run else now
-                entry = Entry(label[:220], "FINISHED", start, start, tags, {}, metrics)
-                runs.append((entry, run.run_id if run else None))
+                logged = LoggedRun(label[:220], "FINISHED", start, start, tags, {}, metrics)
+                runs.append((logged, run.run_id if run else None))
         self._write(self.medians_id, runs)
         self._set_tags(self.id, views.of_single_runs(charts))
         self._set_tags(self.medians_id, views.of_medians(offer.view, charts, list(ranks), self.id))

@@ -23,7 +23,7 @@ class Series(NamedTuple):
     values: list[float]
 
 
-class Entry(NamedTuple):
+class LoggedRun(NamedTuple):
     name: str
     status: str
     start: int  # Milliseconds. Every metric has the time of the end.
@@ -79,10 +79,10 @@ def _metrics(record: RunRecord, offer: RunOffer, points: int) -> list[Series]:
     return metrics
 
 
-def of_run(record: RunRecord, offer: RunOffer, name: str, points: int) -> Entry:
+def of_run(record: RunRecord, offer: RunOffer, name: str, points: int) -> LoggedRun:
     end, ok = int(record["finished"] * 1000), record["status"] == "ok"
     cause = {} if ok else {"cause": record.get("cause", "")[:7000]}
-    return Entry(
+    return LoggedRun(
         name,
         "FINISHED" if ok else "FAILED",
         end - int(record["seconds"] * 1000),

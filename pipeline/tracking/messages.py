@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from pipeline.storage.store import Place
+from pipeline.storage.store import LineAddress
 
 ALL_RUNS = "runs"  # The key of a view.
 
@@ -25,7 +25,7 @@ class Start(NamedTuple):
 
 class RunOffer(NamedTuple):
     key: str
-    place: Place
+    address: LineAddress
     label: str
     version: str
     optimum: float | None
@@ -37,7 +37,7 @@ class SummaryOffer(NamedTuple):
     """The last offer of a study."""
 
     key: str  # The same for the same runs and choices of analysis.
-    edition: str  # Of the code that wrote the report.
+    revision: str  # Of the code that wrote the report.
     folder: str
     files: list[str]
     command: str

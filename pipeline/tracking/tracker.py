@@ -10,7 +10,7 @@ from mkoa.core.fingerprint import digest
 from pipeline.errors import redact
 from pipeline.model.cells import RunSpec
 from pipeline.planning.settings import Settings
-from pipeline.storage.store import Place
+from pipeline.storage.store import LineAddress
 from pipeline.support.child import Child, Ended
 from pipeline.tracking.messages import (
     ALL_RUNS,
@@ -27,10 +27,10 @@ OPENING = 60  # Seconds.
 _LONGEST_CAUSE = 300  # Letters of a message that is not ours.
 
 
-def _offer(run: RunSpec, place: Place, variant: str | None) -> RunOffer:
+def _offer(run: RunSpec, address: LineAddress, variant: str | None) -> RunOffer:
     cell, key = run.cell, run.key
     facts = cell.label, cell.code.version, cell.problem.optimum, cell.problem.maximize
-    return RunOffer(digest(key, variant) if variant else key, place, *facts, failed_key=key)
+    return RunOffer(digest(key, variant) if variant else key, address, *facts, failed_key=key)
 
 
 def _cause_of_death(code: int, errors: str) -> str:
@@ -75,10 +75,13 @@ class Tracker:
             self._child.send(offers)
 
     def offer_runs(
-        self, runs: Iterable[RunSpec], places: Mapping[str, Place], variants: Mapping[str, str]
+        self,
+        runs: Iterable[RunSpec],
+        addresses: Mapping[str, LineAddress],
+        variants: Mapping[str, str],
     ) -> None:
         if self._child:
-            self.offer(*(_offer(run, places[run.key], variants.get(run.key)) for run in runs))
+            self.offer(*(_offer(run, addresses[run.key], variants.get(run.key)) for run in runs))
 
     def listen(self, seconds: float = 0.0) -> bool:
         """Take in what the logging process has said, and return whether it is still there."""

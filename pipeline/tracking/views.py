@@ -25,7 +25,7 @@ _FLOOR = 1e-8
 
 
 class Chart(NamedTuple):
-    place: tuple[str, str, int, str]
+    task: tuple[str, str, int, str]
     title: str
     metric: str
     curves: dict[str, Series]  # By algorithm.
@@ -42,11 +42,11 @@ def charts(folder: Path) -> Iterator[Chart]:
     curves = pd.read_csv(folder / "curves.csv", converters=texts)
     varies = (curves.groupby("function")[["dim", "suite", "budget"]].nunique() > 1).any()
     taken: set[str] = set()
-    for place, rows in curves.groupby(TASK_COLUMNS, sort=False):
-        suite, function, dim, budget = place
+    for task, rows in curves.groupby(TASK_COLUMNS, sort=False):
+        suite, function, dim, budget = task
         title = _safe(" ".join([function, *compress([f"D{dim}", suite, budget], varies)]))
         if title.lower() in taken:
-            title += f" {view_key(*place)}"
+            title += f" {view_key(*task)}"
         taken.add(title.lower())
         values, kind = rows["median"], "median value"
         if rows.quantity.iloc[0] == "error":
@@ -86,11 +86,11 @@ def _single_runs(key: str, order: str, **state: Any) -> dict[str, str]:
 def of_single_runs(chosen: list[Chart]) -> dict[str, str]:
     tags = _single_runs(ALL_RUNS, "attributes.`run_name`")
     for chart in chosen:
-        suite, function, dim, _ = chart.place
+        suite, function, dim, _ = chart.task
         known = {"suite": suite, "function": function, "dim": str(dim)}.items()
         terms = (f"params.{key} = '{text}'" for key, text in known if not {*text} & {*"'\\"})
         order = "metrics.`best`" if chart.metric.startswith("median") else "metrics.`error`"
-        tags |= _single_runs(view_key(*chart.place), order, searchFilter=" and ".join(terms))
+        tags |= _single_runs(view_key(*chart.task), order, searchFilter=" and ".join(terms))
     return tags
 
 
@@ -111,7 +111,7 @@ def of_medians(report: str, chosen: list[Chart], ranked: list[str], runs: str) -
     tags = _tag(report, selectedColumns=[name[:120] for name in columns[:30]], **common)
     note = f"Medians of each algorithm. Single runs: [all]({runs_page(runs, ALL_RUNS)})"
     for chart in chosen:
-        key, only = view_key(*chart.place), f"^{chart.metric}$"
+        key, only = view_key(*chart.task), f"^{chart.metric}$"
         shown = [f"metrics.`{chart.metric}`"]
         tags |= _tag(f"{report}-{key}", selectedColumns=shown, chartsSearchFilter=only, **common)
         link = f" · [{chart.title}]({runs_page(runs, key)})"

@@ -99,7 +99,7 @@ def named_files(entries: list[str]) -> list[str]:
     return list(dict.fromkeys(files))
 
 
-class File(NamedTuple):
+class FileCopy(NamedTuple):
     data: bytes | None  # None if it is too large to send.
     mode: int
 
@@ -110,7 +110,7 @@ class Snapshot:
     def __init__(self) -> None:
         self.home = os.getcwd()
         self.hashes: Hashes = {}
-        self.files: dict[str, File] = {}
+        self.files: dict[str, FileCopy] = {}
         self._room = limits.SHIPPED_BYTES
 
     def hash_of(self, name: str) -> str:
@@ -129,7 +129,7 @@ class Snapshot:
         if (stamp := stamp_of(path)) is None or not os.access(path, os.R_OK):
             return ABSENT
         data = Path(path).read_bytes() if stamp.size <= self._room else None
-        self.files[name] = File(data, os.stat(path).st_mode)
+        self.files[name] = FileCopy(data, os.stat(path).st_mode)
         if data is None:
             return file_hash(path)
         self._room -= len(data)

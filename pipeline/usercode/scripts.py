@@ -25,7 +25,7 @@ from mkoa.adapters.languages import LANGUAGES, language_of
 from mkoa.core.fingerprint import ROOT, digest, imports, module_file, read_source, version
 from mkoa.objective import seeded_globals
 from mkoa.problems import suite_revision
-from mkoa.revisions import CURRENT, Part, Release
+from mkoa.revisions import CURRENT, CodePart, Release
 from pipeline.compat.released_names import FIRST_SUITES
 from pipeline.errors import UserError
 from pipeline.usercode.importer import Source, execute, fresh_imports, module_path, own_modules
@@ -37,7 +37,7 @@ from pipeline.usercode.watch import Watch
 MAIN = "user_script"
 _SUFFIXES = (".py", *(language.suffix for language in LANGUAGES))
 _SPEC = re.compile(f"(.*(?:{'|'.join(map(re.escape, _SUFFIXES))}))(?::(.*))?")
-LOADER = Part("users' files", __name__)
+LOADER = CodePart("users' files", __name__)
 _OURS = tuple(str(ROOT / package) for package in ("mkoa", "pipeline"))
 
 

@@ -7,7 +7,7 @@ import pytest
 from commands import ROOT
 
 from maintenance import revisions
-from mkoa.revisions import CORRECTIONS, TABLE, Correction, Part, Release
+from mkoa.revisions import CORRECTIONS, TABLE, CodePart, Correction, Release
 
 RECORDED = json.loads(revisions.DIGESTS.read_text())
 
@@ -33,7 +33,7 @@ def test_a_changed_result_is_noticed_unless_its_revision_is_new():
 
 
 def test_a_correction_changes_only_what_it_names():
-    part = Part("cec2017", "mkoa.problems.cec2017")
+    part = CodePart("cec2017", "mkoa.problems.cec2017")
     before, after = Release(()), Release([Correction("c", "cec2017", "", {"function": "F9"})])
     same = [
         before.revision(part, function=f) == after.revision(part, function=f) for f in ("F8", "F9")
@@ -62,7 +62,7 @@ from pipeline.planning import configs, plan
 from pipeline.storage import store, stored
 own = plan.make_plan(configs.compose(sys.argv[1:]), [])
 runs = stored.StoredRuns(store.Store(own.settings.store), own)
-print(len(runs.places), sum(n for (_, why), n in runs.recomputed().items() if "edited" in why))
+print(len(runs.addresses), sum(n for (_, why), n in runs.recomputed().items() if "edited" in why))
 """
     command = [sys.executable, "-c", program, *released.commands["main"]]
     assert subprocess.check_output(command, text=True).split() == [str(stored), str(16 - stored)]

@@ -125,7 +125,7 @@ def compute_here(*overrides, may_fail=False):
             (outcome,) = pickle.loads(serve("here", batch, None))
             assert may_fail or not outcome.fault, record_format.decode(outcome.line)["traceback"]
             stored.add((run, outcome.line, outcome.variant))
-        return [read(stored.places[key]) for key in stored.runs], len(new)
+        return [read(stored.addresses[key]) for key in stored.runs], len(new)
 
 
 def study(*overrides):

@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from mkoa.adapters.called import NEEDED
 from mkoa.adapters.calls import Call, UnknownSignature, roles_of, usually_one
 from mkoa.adapters.language import FileAlgorithm
 from mkoa.adapters.matlab import programs, source
 from mkoa.adapters.matlab.affinity import side_by_side
 from mkoa.adapters.matlab.errors import MatlabError
 from mkoa.adapters.matlab.interpreter import Interpreter, Points, interpreter, literal, program
+from mkoa.adapters.signature_adapter import NEEDED
 from mkoa.algorithm import Parameters
 from mkoa.core.facts import Facts
 from mkoa.core.fingerprint import digest
 from mkoa.objective import BudgetSpent, Objective
 from mkoa.problems.problem import Problem
-from mkoa.revisions import CURRENT, Part, Release
+from mkoa.revisions import CURRENT, CodePart, Release
 from mkoa.run import Budget
 
-PART = Part("MATLAB algorithms", __name__)
+PART = CodePart("MATLAB algorithms", __name__)
 _CONSTANTS = ("pi", "inf", "Inf", "nan", "NaN", "eps", "true", "false", "end")
 _STOP = np.array([1.0, 1.0, np.nan]).tobytes()  # A matrix of one NaN.
 _PATIENCE = 2.0  # Seconds for the file to end after its budget.
@@ -161,9 +161,9 @@ def _tried(path: Path, guess: str) -> str:
     """If a pilot shows that T counts evaluations, as in the authors' KOA, the guess says so."""
     try:
         trial = Matlab(path, guess)
-        pace = trial.pace(
+        cost = trial.iteration_cost(
             Problem(sum, [(-1, 1)] * 3), trial.parameters({}), Budget(evaluations=100)
         )
     except (ValueError, MatlabError):
         return guess
-    return re.sub(r"\bT\b", "evaluations", guess) if pace and pace.per_iteration < 2 else guess
+    return re.sub(r"\bT\b", "evaluations", guess) if cost and cost.per_iteration < 2 else guess

@@ -17,9 +17,9 @@ from mkoa.adapters.matlab.interpreter import Interpreter, interpreter, literal, 
 from mkoa.core.fingerprint import digest
 from mkoa.core.jit import Floats
 from mkoa.problems.problem import Problem
-from mkoa.revisions import CURRENT, Part, Release
+from mkoa.revisions import CURRENT, CodePart, Release
 
-PART = Part("MATLAB problems", __name__)
+PART = CodePart("MATLAB problems", __name__)
 TOLERANCE = 1e-4  # Of equalities, as for a `Problem`.
 _FIELDS = "objective lb ub dim nonlcon Aineq bineq Aeq beq intcon x0 optimum maximize"
 _FORM = "a struct with the fields objective, lb and ub, or the outputs [lb, ub, dim, fobj]"

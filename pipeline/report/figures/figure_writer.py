@@ -20,8 +20,8 @@ _SAVING: dict[str, dict[str, Any]] = {
 }
 
 
-class Print(NamedTuple):
-    """A picture whose files are there once the press has ended."""
+class SavedPicture(NamedTuple):
+    """A picture whose files are there once the writer has ended."""
 
     name: str
     caption: str
@@ -34,7 +34,7 @@ def save(folder: Path, picture: Picture) -> None:
         picture.figure.savefig(folder / f"{picture.name}.{kind}", format=kind, **_SAVING[kind])
 
 
-class Press:
+class FigureWriter:
     """Draw within it. What the helper has not begun by the end, or fails at, is saved here."""
 
     def __init__(self, fonts: Fonts = PLAIN) -> None:
@@ -43,14 +43,16 @@ class Press:
         self._change, self._ending = threading.Condition(), False
         self._in_hand: tuple[Path, Picture] | None = None
 
-    def add(self, folder: Path, pictures: Iterable[Picture]) -> list[Print]:
-        prints = []
+    def add(self, folder: Path, pictures: Iterable[Picture]) -> list[SavedPicture]:
+        saved = []
         for picture in pictures:
-            prints.append(Print(picture.name, picture.caption, folder / f"{picture.name}.png"))
+            saved.append(
+                SavedPicture(picture.name, picture.caption, folder / f"{picture.name}.png")
+            )
             with self._change:
                 self._waiting.append((folder, picture))
                 self._change.notify_all()
-        return prints
+        return saved
 
     def _feed(self) -> None:
         """The helper speaks whenever it is free."""
@@ -69,7 +71,7 @@ class Press:
         with self._change:
             return self._waiting.popleft() if self._waiting else None
 
-    def __enter__(self) -> "Press":
+    def __enter__(self) -> "FigureWriter":
         self._helper = Child(__name__)
         self._helper.send(self._fonts)
         self._feeder = threading.Thread(target=self._feed, daemon=True)

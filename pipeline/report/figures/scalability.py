@@ -12,7 +12,7 @@ from pipeline.analysis.scalability import measures_by_dimension, series_of_dimen
 from pipeline.report.figures import scales
 from pipeline.report.figures.overview import with_legend
 from pipeline.report.figures.style import MARKERS, Picture, Styles
-from pipeline.report.tables.table import Entry, Number, Table, count
+from pipeline.report.tables.table import Number, Table, TableValue, count
 from pipeline.support.shell_text import numbered
 
 _MEASURES = {"mean rank": ".2f", "geometric mean error": ".2e", "mean seconds": ".3g"}
@@ -50,7 +50,7 @@ def of_study(findings: list[Findings], looks: Styles) -> Iterator[tuple[Table, P
     for number, parts in enumerate(series_of_dimensions(findings), 1):
         measures, name = measures_by_dimension(parts), numbered("scalability", number)
         names = [algorithm for algorithm in looks if algorithm in measures.index.unique(0)]
-        rows: list[list[Entry]] = [
+        rows: list[list[TableValue]] = [
             [
                 *(algorithm, count(dim)),
                 *(Number(row[measure], spec) for measure, spec in _MEASURES.items()),

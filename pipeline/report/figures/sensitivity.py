@@ -15,7 +15,7 @@ from pipeline.report.figures.fonts import wrapped
 from pipeline.report.figures.overview import with_legend
 from pipeline.report.figures.style import WIDTH, Picture
 from pipeline.report.tables.standard import titled, used
-from pipeline.report.tables.table import Entry, Number, Table
+from pipeline.report.tables.table import Number, Table, TableValue
 from pipeline.support.shell_text import numbered
 
 _RANK = "mean rank among the variants"
@@ -23,7 +23,7 @@ _RANK = "mean rank among the variants"
 
 def table(found: Findings) -> Table:
     keys = list(dict.fromkeys(key for sweep in found.sensitivities for key in sweep.values))
-    rows: list[list[Entry]] = []
+    rows: list[list[TableValue]] = []
     for sweep in found.sensitivities:
         best = sweep.ranks["mean"].min()
         for name, ranks in sweep.ranks.iterrows():

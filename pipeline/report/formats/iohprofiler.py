@@ -11,7 +11,7 @@ from pipeline.analysis.anytime import Curve
 from pipeline.model.cell_key import CELL_COLUMNS
 from pipeline.model.records import LOST
 from pipeline.report.formats import files
-from pipeline.report.results import Results, Setup
+from pipeline.report.results import ReportCell, Results
 from pipeline.support.shell_text import distinct_file_names
 
 VERSION = "0.4.2"  # Of IOHexperimenter, whose files these follow.
@@ -25,11 +25,13 @@ def _rows(curve: Curve, maximize: bool) -> list[tuple[int, float]]:
     return list(rows)
 
 
-def _scenario(results: Results, setup: Setup, runs: Any, maximize: bool) -> tuple[list[Any], str]:
+def _scenario(
+    results: Results, cell: ReportCell, runs: Any, maximize: bool
+) -> tuple[list[Any], str]:
     """The description of each run, and the text of the data file."""
-    has_instances = setup.suite in results.suites and results.suites[setup.suite].has_instances
+    has_instances = cell.suite in results.suites and results.suites[cell.suite].has_instances
     described, lines = [], []
-    for curve, run in zip(results.curves(setup), runs.itertuples(), strict=True):
+    for curve, run in zip(results.curves(cell), runs.itertuples(), strict=True):
         rows = _rows(curve, maximize)
         (when, best), end = rows[-1], max(curve.evaluations, 1)
         lines += ["evaluations raw_y", *(f"{step} {value!r}" for step, value in rows)]
@@ -50,24 +52,24 @@ def _numbers(functions: list[str]) -> dict[str, int]:
 def write(folder: Path, results: Results) -> None:
     """A folder for each suite, budget and algorithm. `raw_y` is the error where that is known."""
     runs = results.runs[(results.runs.source == "") & (results.runs.status != LOST)]
-    cells, logs = dict(iter(runs.groupby(CELL_COLUMNS))), defaultdict(list)
+    runs_by_cell, logs = dict(iter(runs.groupby(CELL_COLUMNS))), defaultdict(list)
     numbers = {
         suite: _numbers(list(functions.unique()))
         for suite, functions in runs.groupby("suite").function
     }
-    for setup in results.setups:
-        if setup.key in cells:
-            title = f"{setup.suite} {setup.budget_text} {setup.algorithm}"
-            logs[title, setup.function].append((setup, cells[setup.key]))
+    for cell in results.cells:
+        if cell.key in runs_by_cell:
+            title = f"{cell.suite} {cell.budget_text} {cell.algorithm}"
+            logs[title, cell.function].append((cell, runs_by_cell[cell.key]))
     folders = distinct_file_names(title for title, _ in logs)
     for (title, function), parts in logs.items():
         first, destination, scenarios = parts[0][0], folder / folders[title], []
         number, maximize = numbers[first.suite][function], first.maximize and first.optimum is None
-        for setup, cell in parts:
-            path = f"data_f{number}/IOHprofiler_f{number}_DIM{setup.dim}.dat"
-            described, text = _scenario(results, setup, cell, maximize)
+        for cell, cell_runs in parts:
+            path = f"data_f{number}/IOHprofiler_f{number}_DIM{cell.dim}.dat"
+            described, text = _scenario(results, cell, cell_runs, maximize)
             files.write(destination / path, text)
-            scenarios.append({"dimension": setup.dim, "path": path, "runs": described})
+            scenarios.append({"dimension": cell.dim, "path": path, "runs": described})
         content = {
             "version": VERSION,
             "suite": first.suite,

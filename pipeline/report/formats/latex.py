@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from pipeline.report.tables.table import Entry, Number, Table, is_bold
+from pipeline.report.tables.table import Number, Table, TableValue, is_bold
 
 ROWS, COLUMNS = 48, 9  # Per page. 48 keeps the rows of one function together.
 _GREEK = {
@@ -58,14 +58,14 @@ def escape(text: str) -> str:
     return "".join("{}" if character == "\0" else _character(character) for character in plain)
 
 
-def _entry(entry: Entry) -> str:
+def _entry(entry: TableValue) -> str:
     text = escape(str(entry))
     if isinstance(entry, Number):
         text = re.sub("^-", "$-$", text)
     return f"\\textbf{{{text}}}" if is_bold(entry) else text
 
 
-def _parts(table: Table) -> Iterator[tuple[list[int], list[list[Entry]]]]:
+def _parts(table: Table) -> Iterator[tuple[list[int], list[list[TableValue]]]]:
     data = range(table.keys, len(table.header))
     width = math.ceil(len(data) / math.ceil(len(data) / COLUMNS))
     for first in range(0, len(data), width):
@@ -78,7 +78,7 @@ def as_latex(table: Table) -> str:
     lines = ["% Needs \\usepackage{booktabs,graphicx}."]
     for number, (columns, rows) in enumerate(_parts(table)):
 
-        def line(entries: list[Entry] | list[str], columns: list[int] = columns) -> str:
+        def line(entries: list[TableValue] | list[str], columns: list[int] = columns) -> str:
             return " & ".join(_entry(entries[k]) for k in columns) + r" \\"
 
         caption = f"{table.title} (continued)." if number else f"{table.title}. {table.caption}"

@@ -17,7 +17,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from pipeline.report.tables.table import Entry, Number, Table, is_bold, word_of
+from pipeline.report.tables.table import Number, Table, TableValue, is_bold, word_of
 from pipeline.support.shell_text import numbered
 
 _ROWS = 1_048_575  # Of a sheet, below its header.
@@ -29,7 +29,7 @@ def _format(spec: str) -> str:
     return {"e": f"0.{digits}E+00", "f": f"#,##0.{digits}".rstrip(".")}.get(spec[-1], "General")
 
 
-def _cell(sheet: Any, entry: Entry, bold: bool = False) -> Any:
+def _cell(sheet: Any, entry: TableValue, bold: bool = False) -> Any:
     value = entry.value if isinstance(entry, Number) else entry
     if isinstance(value, float) and not math.isfinite(value):
         value = "" if math.isnan(value) else str(value)
@@ -53,7 +53,7 @@ def _add_sheet(book: Workbook, name: str, table: Table) -> None:
         width = min(40, max(13, len(heading) + 2))
         sheet.column_dimensions[get_column_letter(column)].width = width
     sheet.append([_cell(sheet, word_of(heading), bold=True) for heading in table.header])
-    notes: list[list[Entry]] = [[], [table.title], [table.caption]] if table.caption else []
+    notes: list[list[TableValue]] = [[], [table.title], [table.caption]] if table.caption else []
     for row in [*table.rows[: _ROWS - len(notes)], *notes]:
         sheet.append([_cell(sheet, entry) for entry in row])
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from pipeline.analysis import across
 from pipeline.analysis.findings import Findings
 from pipeline.report.tables.standard import post_hoc, titled, used, verdict_of
-from pipeline.report.tables.table import Entry, Number, Table, count
+from pipeline.report.tables.table import Number, Table, TableValue, count
 
 
 def signed_rank(found: Findings) -> Table:
-    rows: list[list[Entry]] = [
+    rows: list[list[TableValue]] = [
         [
             *(t.algorithm, count(t.functions), count(t.ties)),
             *(
@@ -38,7 +38,7 @@ def families(found: Findings) -> Table | None:
     ranks = across.family_ranks(found.cells, found.comparison.facts.families)
     if min(ranks.shape) < 2:
         return None
-    rows: list[list[Entry]] = [
+    rows: list[list[TableValue]] = [
         [family, count(size), *(Number(rank, ".2f", rank == row.min()) for rank in row)]
         for (family, size), row in ranks.iterrows()
     ]
@@ -50,7 +50,7 @@ def families(found: Findings) -> Table | None:
 
 
 def run_times(found: Findings, code: Mapping[str, str], machine: str) -> Table | None:
-    rows: list[list[Entry]] = [
+    rows: list[list[TableValue]] = [
         [
             *(name, code.get(name, "imported")),
             *(Number(times[key], ".3g") for key in ("mean", "min", "max")),

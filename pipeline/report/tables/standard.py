@@ -12,7 +12,7 @@ from pipeline.analysis.best import best_cells, best_runs
 from pipeline.analysis.centre_bias import BIASED_ABOVE, FLOOR
 from pipeline.analysis.comparisons import FAILED, GOOD
 from pipeline.analysis.findings import Findings
-from pipeline.report.tables.table import EVALUATIONS_OF, Entry, Number, Phrase, Table, count
+from pipeline.report.tables.table import EVALUATIONS_OF, Number, Phrase, Table, TableValue, count
 from pipeline.report.text.narrative import overall_p
 from pipeline.support.shell_text import plural
 
@@ -54,11 +54,11 @@ def _bold_is_best(found: Findings) -> str:
 
 def _statistic_row(
     cells: pd.DataFrame, column: str, algorithms: list[str], spec: str
-) -> list[Entry]:
+) -> list[TableValue]:
     """One statistic of one function."""
     bold = best_cells(cells, column) & (len(cells) > 1)
     form = ".2e" if "std" in column else spec
-    entries: dict[str, Entry] = {
+    entries: dict[str, TableValue] = {
         name: Number(value, form, is_best) if good else "infeasible" if infeasible else "failed"
         for name, value, is_best, good, infeasible in zip(
             cells.index, cells[column], bold, cells.good, cells.infeasible, strict=True
@@ -106,7 +106,7 @@ def errors(found: Findings) -> Table:
 def rank_sum(found: Findings, holm: bool) -> Table:
     others = list(found.tests.algorithm.unique())
     p, verdict = ("p_holm", "verdict_holm") if holm else ("p", "verdict")
-    rows: list[list[Entry]] = [
+    rows: list[list[TableValue]] = [
         [
             function,
             *(Number(t[p], sign=_SIGNS.get(t[verdict], "")) for t in tests.to_dict("records")),
@@ -134,7 +134,7 @@ def details(found: Findings) -> Table:
     both = found.cells.merge(found.tests, "left", on=["function", "algorithm"])
     both = both.fillna({"verdict": "reference", "verdict_holm": "reference"})
     place = {function: n for n, function in enumerate(found.comparison.functions)}
-    rows: list[list[Entry]] = []
+    rows: list[list[TableValue]] = []
     for c in sorted(both.to_dict("records"), key=lambda c: (place[c["function"]], c["rank"])):
         kind = "" if pd.isna(c["mean_error"]) else "_error"
         spec = ".2e" if kind else _digits(found)
@@ -158,7 +158,7 @@ def details(found: Findings) -> Table:
 
 def success(found: Findings) -> Table:
     place = {function: n for n, function in enumerate(found.comparison.functions)}
-    rows: list[list[Entry]] = [
+    rows: list[list[TableValue]] = [
         [
             *(cell.function, cell.algorithm, Number(cell.target, ".3g")),
             *(count(cell.runs), count(cell.successes)),
@@ -177,7 +177,7 @@ def success(found: Findings) -> Table:
 
 
 def ranking(found: Findings, ecdf: Ecdf) -> Table:
-    rows: list[list[Entry]] = []
+    rows: list[list[TableValue]] = []
     bad = found.cells.groupby("algorithm")[["failed", "infeasible"]].sum()
     for name, rank in found.ranking.ranks.iterrows():
         tested = found.tests.p[found.tests.algorithm == name].count()
@@ -206,7 +206,7 @@ def ranking(found: Findings, ecdf: Ecdf) -> Table:
 
 
 def post_hoc(found: Findings) -> Table:
-    rows: list[list[Entry]] = [
+    rows: list[list[TableValue]] = [
         [
             *(pair.first, pair.second, Number(pair.difference, ".2f")),
             *(Number(pair.p_nemenyi, bold=pair.separated), Number(pair.p_holm)),
@@ -231,11 +231,11 @@ def designs(found: Findings, name: str) -> Table | None:
     runs = runs[(runs.x != "") & (runs.tier != FAILED) & runs.dim.isin(_DESIGNS[name])]
     if not found.comparison.facts.has_designs or runs.empty:
         return None
-    rows: list[list[Entry]] = []
+    rows: list[list[TableValue]] = []
     for _, group in runs.groupby("function", sort=False):
         for run in best_runs(group).itertuples():
             value = Number(run.best, ".10g", run.is_best)
-            x: list[Entry] = [Number(coordinate, ".7g") for coordinate in json.loads(run.x)]
+            x: list[TableValue] = [Number(coordinate, ".7g") for coordinate in json.loads(run.x)]
             state = "feasible" if run.tier == GOOD else "infeasible", Number(run.violation, ".3g")
             x += [""] * (runs.dim.max() - len(x))
             rows.append(
@@ -248,7 +248,7 @@ def designs(found: Findings, name: str) -> Table | None:
 
 
 def ablation(found: Findings) -> Table:
-    rows: list[list[Entry]] = [
+    rows: list[list[TableValue]] = [
         [
             *(e.strategy, e.context, *(Number(value, ".3f") for value in (e.a12, e.low, e.high))),
             *(e.verdict, e.having, e.lacking, used(found, e.having), used(found, e.lacking)),
@@ -285,7 +285,7 @@ def of_functions(found: Findings) -> Iterator[Table]:
 
 
 def centre_bias(audit: pd.DataFrame, centred: Findings) -> Table:
-    rows: list[list[Entry]] = [
+    rows: list[list[TableValue]] = [
         [
             *(name, Number(a.ratio, ".3g", a.biased)),
             "not applicable" if pd.isna(a.ratio) else "biased" if a.biased else "not flagged",

@@ -39,14 +39,14 @@ def word_of(text: str) -> str:
     return text.word if isinstance(text, Phrase) else text
 
 
-Entry = str | Number
+TableValue = str | Number
 
 
 def count(value: float) -> Number:
     return Number(value if math.isnan(value) else round(value), ",.0f")
 
 
-def is_bold(entry: Entry) -> bool:
+def is_bold(entry: TableValue) -> bool:
     return isinstance(entry, Number) and entry.bold
 
 
@@ -56,7 +56,7 @@ class Table:
     title: str
     caption: str
     header: list[str]
-    rows: list[list[Entry]]
+    rows: list[list[TableValue]]
     keys: int = 1  # How many leading columns name a row.
     marks: str = ""  # In CSV, the heading of a column that lists the bold entries.
     wide: bool = False  # Whether the columns after the keys are algorithms.
@@ -75,15 +75,15 @@ class Table:
                 row[k] = names.get(str(row[k]), row[k])
         return replace(self, header=header, rows=rows)
 
-    def column(self, heading: str) -> list[Entry]:
+    def column(self, heading: str) -> list[TableValue]:
         place = [word_of(text) for text in self.header].index(heading)
         return [row[place] for row in self.rows]
 
-    def shown_rows(self) -> list[list[Entry]]:
+    def shown_rows(self) -> list[list[TableValue]]:
         """The rows, with a first entry left blank where it repeats the one above."""
         if self.keys < 2:
             return self.rows
-        above: list[Entry | None] = [None, *(row[0] for row in self.rows)]
+        above: list[TableValue | None] = [None, *(row[0] for row in self.rows)]
         return [
             ["" if row[0] == a else row[0], *row[1:]]
             for row, a in zip(self.rows, above, strict=False)
@@ -97,7 +97,7 @@ class Verdict(NamedTuple):
     sentence: str  # What the table says.
 
 
-def _inert(entry: Entry) -> Any:
+def _inert(entry: TableValue) -> Any:
     """A spreadsheet would run text that starts like a formula, unless an apostrophe leads it."""
     if isinstance(entry, Number):
         return "" if math.isnan(entry.value) else entry.value
@@ -123,7 +123,7 @@ def markdown_text(text: str) -> str:
 
 
 def as_markdown(table: Table) -> str:
-    def line(entries: Iterable[Entry]) -> str:
+    def line(entries: Iterable[TableValue]) -> str:
         texts = (f"**{e}**" if is_bold(e) else markdown_text(str(e)) for e in entries)
         return f"| {' | '.join(texts)} |"
 

@@ -50,7 +50,7 @@ def _design(found: Findings, results: Results) -> Iterator[str]:
 
 
 def _rules(found: Findings, results: Results) -> Iterator[str]:
-    if setups := results.setups_of(found.comparison):
+    if cells := results.cells_in(found.comparison):
         yield (
             "A run's result is the best point that it evaluated, and no point outside the bounds"
             " was evaluated."
@@ -62,7 +62,7 @@ def _rules(found: Findings, results: Results) -> Iterator[str]:
         f"a static penalty of {rule.weight:g} times the sum of the violations"
         if rule.rule == "penalty"
         else "a feasibility-first rule"
-        for rule in (setup.handling for setup in setups)
+        for rule in (cell.handling for cell in cells)
         if rule
     )
     if rules:

@@ -116,7 +116,7 @@ def fairness(found: Findings, results: Results) -> Cost:
         who = "Each algorithm" if everyone else f"Each of {listed(allowed.index)}"
         who = allowed.index[0] if len(allowed) == 1 else who
         about = "" if allowed.nunique() == 1 else "about "
-        budgets = {setup.budget.evaluations for setup in results.setups_of(found.comparison)}
+        budgets = {cell.budget.evaluations for cell in results.cells_in(found.comparison)}
         mean = ", on average over the functions" if len(budgets) > 1 else ""
         return Cost(f"{who} had {about}{allowed.mean():,.0f} evaluations per run{mean}.")
     text = (
@@ -126,7 +126,7 @@ def fairness(found: Findings, results: Results) -> Cost:
     )
     if "seconds" in found.comparison.budget:
         return Cost(text.replace("The budgets are unequal:", "In the same time,"))
-    if not results.setups:
+    if not results.cells:
         return Cost(text)
     if not (budget := found.comparison.budget).endswith("iterations"):
         return Cost(f"{text} The budget was {budget}, and not every run used just that.")

@@ -88,7 +88,7 @@ def test_the_real_world_files_follow_infeasible_points_too():
     assert "5885.3327736 needs walls" in (own.folder / "report.html").read_text()
 
 
-def test_a_partial_study_is_not_given_the_competitions_score(here):
+def test_a_partial_study_is_not_given_the_contests_score(here):
     here.write({"in.csv": "algorithm,function,error\na,F5,1\na,F5,2\nb,F5,3\nb,F5,4"})
     own = study("algorithm=none", "suite.dim=10", "compare_with=[in.csv]", "analysis.official=true")
     for file in ("report.html", "tables/score.md"):

@@ -3,12 +3,13 @@ import pytest
 
 from pipeline.contests import scores
 from pipeline.contests.rules import CONTESTS
-from pipeline.contests.scores import Entry
+from pipeline.contests.scores import Entrant
 
 
 def entries(**runs):
     return {
-        name: Entry(np.array(own, float).T, np.full(len(own), np.inf)) for name, own in runs.items()
+        name: Entrant(np.array(own, float).T, np.full(len(own), np.inf))
+        for name, own in runs.items()
     }
 
 
@@ -16,7 +17,7 @@ def test_the_organisers_example_of_2022():
     order = np.array(list("PRQQRPQPRQPR"))  # The first seven reached 1e-8.
     place = np.arange(12.0)
     errors, solved_at = np.where(place < 7, 1e-8, place), np.where(place < 7, 100 + place, np.inf)
-    own = {name: Entry(errors[None, order == name], solved_at[order == name]) for name in "PQR"}
+    own = {name: Entrant(errors[None, order == name], solved_at[order == name]) for name in "PQR"}
     assert scores.rank_score(own, 300).to_dict() == {"P": 16, "Q": 18, "R": 14}
 
 

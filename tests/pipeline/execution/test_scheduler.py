@@ -4,7 +4,7 @@ import pytest
 from commands import planned
 
 from pipeline.execution.batches import Outcome
-from pipeline.execution.file_shipping import Supply
+from pipeline.execution.file_shipping import FileShipping
 from pipeline.execution.scheduler import Scheduler
 from pipeline.model.cells import runs_of
 
@@ -26,6 +26,6 @@ def test_batches_last_longer_on_many_cores(here, cores, size):
     workers = SimpleNamespace(
         cores=cores, can_grow=False, submit=submit, finished=lambda: [waiting.pop(0)]
     )
-    scheduler = Scheduler(list(runs_of(plan.cells)), Supply(plan.snapshot, False))
+    scheduler = Scheduler(list(runs_of(plan.cells)), FileShipping(plan.snapshot, False))
     numbers = [run.number for batch in scheduler.outcomes(workers) for run, _ in batch]
     assert sorted(numbers) == list(range(1, 10001)) and max(sent) == size

@@ -91,7 +91,7 @@ def checkpoints(form, delimiter):
     return "".join(delimiter.join(form % value for value in row) + "\n" for row in table)
 
 
-def test_competition_files_in_four_shapes(load):
+def test_contest_files_in_four_shapes(load):
     files = {
         "A_5_30.txt": checkpoints("%g", " "),
         "B_5_30.txt": checkpoints("%.12f", ","),

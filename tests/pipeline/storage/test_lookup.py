@@ -6,7 +6,7 @@ from commands import compute_here, planned
 from pipeline.execution.batches import failure
 from pipeline.model.cells import RunSpec
 from pipeline.storage import lookup, record_format
-from pipeline.storage.lookup import StoredRuns, recorded_places
+from pipeline.storage.lookup import StoredRuns, recorded_addresses
 from pipeline.storage.store import Store, read
 
 FILES = {
@@ -54,8 +54,10 @@ def test_the_first_result_counts_or_else_the_last_failure(computed):
     store.add(again, *(failure(cell, n, "error", why).line for n in (1, 3) for why in "ab"))
     runs = StoredRuns(store, plan)
     assert runs.missing() == [RunSpec(cell, 3)] and not runs.recomputed()
-    assert runs.places == recorded_places(store, plan.cells, runs.variants)
-    assert runs.places[cell.key(1)] == first and read(runs.places[cell.key(3)])["cause"] == "b"
+    assert runs.addresses == recorded_addresses(store, plan.cells, runs.variants)
+    assert (
+        runs.addresses[cell.key(1)] == first and read(runs.addresses[cell.key(3)])["cause"] == "b"
+    )
 
 
 def test_each_state_of_a_data_file_has_its_own_results(computed):
@@ -63,13 +65,16 @@ def test_each_state_of_a_data_file_has_its_own_results(computed):
     computed.write({"data.txt": "2"})
     _, _, changed = opened(*STUDY)
     assert changed.recomputed() == {("random", "data.txt has changed"): 2}
-    assert recorded_places(store, plan.cells, dict.fromkeys(before.variants, "other")) == {}
+    assert recorded_addresses(store, plan.cells, dict.fromkeys(before.variants, "other")) == {}
     compute_here(*STUDY)
     _, _, after = opened(*STUDY)
     assert not after.missing() and not after.recomputed()
     for runs, best in ((before, 1), (after, 2)):
-        places = recorded_places(store, plan.cells, runs.variants)
-        assert places == runs.places and [read(p)["best"] for p in places.values()] == [best] * 2
+        addresses = recorded_addresses(store, plan.cells, runs.variants)
+        assert (
+            addresses == runs.addresses
+            and [read(p)["best"] for p in addresses.values()] == [best] * 2
+        )
 
 
 def test_runs_that_read_their_files_from_another_place_do_not_count(computed):

@@ -261,12 +261,12 @@ def test_added_runs_can_be_read_at_once_and_reach_the_disk(tmp_path, monkeypatch
 
 def test_findings_are_kept(tmp_path):
     opened = Store(tmp_path)
-    assert opened.finding("time") == "" and not opened.has_finding("time")
-    opened.add_finding("time", "1.5")
-    opened.add_finding("mark")
-    assert [opened.finding("time"), opened.finding("mark")] == ["1.5", ""]
-    assert opened.has_finding("mark") and (tmp_path / "findings/time").read_text() == "1.5"
-    Store(tmp_path / "absent").add_finding("mark")  # As in a store that cannot be written.
+    assert opened.memo("time") == "" and not opened.has_memo("time")
+    opened.add_memo("time", "1.5")
+    opened.add_memo("mark")
+    assert [opened.memo("time"), opened.memo("mark")] == ["1.5", ""]
+    assert opened.has_memo("mark") and (tmp_path / "findings/time").read_text() == "1.5"
+    Store(tmp_path / "absent").add_memo("mark")  # As in a store that cannot be written.
 
 
 def test_the_lock_of_a_killed_study_does_not_stop_pruning(tmp_path):

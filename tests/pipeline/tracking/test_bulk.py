@@ -42,9 +42,9 @@ def offers(released):
     """Those of real runs, and of one that failed."""
     plan = planned(*released.commands["main"])
     with Store(plan.settings.store) as store:
-        places = StoredRuns(store, plan).places
-        (places["f" * 32],) = store.add(failure(plan.cells[0], 99, "error", LABEL).line)
-    return [RunOffer(key, place, LABEL, "v1", 100.0, False) for key, place in places.items()]
+        addresses = StoredRuns(store, plan).addresses
+        (addresses["f" * 32],) = store.add(failure(plan.cells[0], 99, "error", LABEL).line)
+    return [RunOffer(key, address, LABEL, "v1", 100.0, False) for key, address in addresses.items()]
 
 
 def opened(uri, name):

@@ -23,8 +23,10 @@ def opened():
 
 def offers(released):
     plan = planned(*released.commands["main"])
-    places = StoredRuns(Store(plan.settings.store), plan).places
-    return [RunOffer(key, place, "label", "v1", 100.0, False) for key, place in places.items()]
+    addresses = StoredRuns(Store(plan.settings.store), plan).addresses
+    return [
+        RunOffer(key, address, "label", "v1", 100.0, False) for key, address in addresses.items()
+    ]
 
 
 def test_a_run_on_two_pages_is_neither_deleted_nor_logged_again(released, monkeypatch):

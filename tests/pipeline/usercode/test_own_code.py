@@ -125,7 +125,7 @@ def test_a_slow_study_mentions_compiling_once(here, capsys):
     compute_here(*overrides)
     plan = planned(*overrides)
     stored = StoredRuns(Store(plan.settings.store), plan)
-    runs = read_runs(plan.cells, stored.places)
+    runs = read_runs(plan.cells, stored.addresses)
     for seconds, tips in ((1, 0), (60, 1)):
         _advise(plan, stored, runs.assign(seconds=seconds), set(runs.algorithm))
         assert capsys.readouterr().out.count("algorithm.compile=true") == tips

@@ -17,13 +17,13 @@ from mkoa.core.options import refuse_unknown
 from mkoa.objective import Objective
 from mkoa.problems.problem import Problem
 from mkoa.run import Budget, Run
-from mkoa.schedule import Pace, measure_pace, pilot, spend
+from mkoa.schedule import IterationCost, measure_iteration_cost, pilot, spend
 
 NEEDED = object()  # In place of the default of a parameter that has none.
 _TRIAL = 3  # Iterations.
 
 
-class Called(Algorithm):
+class SignatureAdapter(Algorithm):
     """`defaults` has its further parameters. `known` are the other names that `call` may use."""
 
     def __init__(self, call: Call, defaults: Mapping[str, Any], known: Collection[str]) -> None:
@@ -36,7 +36,7 @@ class Called(Algorithm):
     def invoke(
         self, fun: Objective, names: dict[str, Any], seed: int, columns: bool | None
     ) -> None:
-        """Make the call with these values for its names. `columns` is that of a `Pace`."""
+        """Make the call with these values for its names. `columns` is that of a `IterationCost`."""
 
     def accepted(self) -> list[str]:
         return [*self._defaults, "call"]
@@ -65,7 +65,7 @@ class Called(Algorithm):
         return "T" in self._uses
 
     def _once(
-        self, parameters: Parameters, habits: Pace, run: Run, iterations: int, seed: int
+        self, parameters: Parameters, habits: IterationCost, run: Run, iterations: int, seed: int
     ) -> None:
         size, bounds = self.population(parameters, run.problem.dim), run.problem.bounds
         low, high = bounds[0] if habits.scalars else bounds.T.copy()
@@ -80,31 +80,35 @@ class Called(Algorithm):
         fun = Objective(run)
         fun.drive(lambda: self.invoke(fun, names, seed, habits.columns), seed)
 
-    def _habits(self, parameters: Parameters, bounds: Floats) -> Pace:
+    def _habits(self, parameters: Parameters, bounds: Floats) -> IterationCost:
         """A trial shows whether it needs its bounds as numbers, and how it lays out points."""
         size = self.population(parameters, len(bounds))
         box = np.vstack([bounds, bounds[:1]]) if len(bounds) == size else bounds
         for scalars in (False, True) if (box == box[0]).all() else (False,):
             with suppress(Exception):  # A fault of its own shows in the run itself.
-                habits = Pace(scalars=scalars)
+                habits = IterationCost(scalars=scalars)
                 trial = pilot(partial(self._once, parameters, habits), box, _TRIAL, 20 * size)
                 return replace(habits, columns=trial.remarks.get("columns"))
-        return Pace()
+        return IterationCost()
 
-    def pace(self, problem: Problem, parameters: Parameters, budget: Budget) -> Pace | None:
+    def iteration_cost(
+        self, problem: Problem, parameters: Parameters, budget: Budget
+    ) -> IterationCost | None:
         habits = self._habits(parameters, problem.bounds)
         if budget.iterations or "T" not in self._uses:
             return habits
         once = partial(self._once, parameters, habits)
-        measured = measure_pace(once, problem.bounds, budget.evaluations)
+        measured = measure_iteration_cost(once, problem.bounds, budget.evaluations)
         return replace(measured, scalars=habits.scalars, columns=habits.columns)
 
-    def search(self, run: Run, seed: int, parameters: Parameters, pace: Pace | None) -> None:
-        once = partial(self._once, parameters, pace := pace or Pace())
-        if pace.scalars:
+    def search(
+        self, run: Run, seed: int, parameters: Parameters, cost: IterationCost | None
+    ) -> None:
+        once = partial(self._once, parameters, cost := cost or IterationCost())
+        if cost.scalars:
             run.remarks["scalar_bounds"] = True
         if run.budget.iterations:
             once(run, run.budget.iterations, seed)
             run.spread_iterations()
         else:
-            spend(once, run, seed, pace, fitted="T" in self._uses)
+            spend(once, run, seed, cost, fitted="T" in self._uses)
