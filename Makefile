@@ -8,7 +8,7 @@ study: .venv/.installed
 	"$(BIN)/python" -m pipeline suite=cec2017 -m
 
 quick: .venv/.installed-dev
-	"$(BIN)/python" -m pytest -n 2 --dist loadfile -m "not servers"
+	"$(BIN)/python" -m pytest -n 2 --dist loadfile -m "not servers and not slow"
 
 test: .venv/.installed-dev
 	"$(BIN)/python" -m pytest -n 2 --dist loadfile --no-loadscope-reorder

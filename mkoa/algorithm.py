@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mkoa import limits
+from mkoa.adapters import numpy_extras
 from mkoa.core.facts import Facts
 from mkoa.objective import Objective, seeded_globals
 from mkoa.problems.problem import Problem
@@ -98,7 +99,7 @@ class Algorithm(ABC):
             problem.for_seed(run_seed), budget, handling, joins_starts=self.joins_starts, **watch
         )
         try:
-            with noise if seed is not None else nullcontext(), run:
+            with noise if seed is not None else nullcontext(), numpy_extras.available(), run:
                 if len(problem.x0) and not self.joins_starts:
                     fun = Objective(run)
                     fun.drive(lambda: fun(problem.x0), run_seed)

@@ -12,7 +12,6 @@ from typing import Any
 import numba
 import numpy as np
 
-from mkoa.adapters import numpy_extras, twister  # noqa: F401
 from mkoa.adapters.compile_errors import CompileError, explained
 from mkoa.adapters.compiled_objective import CompiledObjective
 from mkoa.algorithm import TRIVIAL, Algorithm, Parameters

@@ -1,14 +1,21 @@
 """Forms of NumPy calls that optimisers often use, and that Numba lacks.
 
-Each only adds to what compiles, and draws the numbers that NumPy would.
+Each only adds to what compiles, and draws the numbers that NumPy would. Numba has one table of
+such forms for the whole process, so ours answer only while users' code runs.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numba.core import types
+from numba.core.typing import templates
 from numba.extending import overload
 from numba.np.random import generator_methods
+
+_open_blocks: list[None] = []  # Of `available`, in any thread.
 
 
 def _any_array(*kinds: Any) -> bool:
@@ -28,7 +35,6 @@ def _compiled_shape(size: Any, like: Any) -> Any:
     return (lambda size, like: like.shape) if _is_none(size) else (lambda size, like: size)
 
 
-@overload(generator_methods.NumPyRandomGeneratorType_uniform)
 def _uniform(inst: Any, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> Any:
     def draw(inst: Any, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> Any:
         return low + (high - low) * inst.random(_shape(size, high - low))
@@ -36,7 +42,6 @@ def _uniform(inst: Any, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> An
     return draw if _any_array(low, high) else None
 
 
-@overload(generator_methods.NumPyRandomGeneratorType_normal)
 def _normal(inst: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
     def draw(inst: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
         return loc + scale * inst.standard_normal(_shape(size, loc + scale))
@@ -44,7 +49,6 @@ def _normal(inst: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> An
     return draw if _any_array(loc, scale) else None
 
 
-@overload(np.random.uniform)
 def _global_uniform(low: Any, high: Any, size: Any = None) -> Any:
     def draw(low: Any, high: Any, size: Any = None) -> Any:
         return low + (high - low) * np.random.random(_shape(size, high - low))
@@ -52,7 +56,6 @@ def _global_uniform(low: Any, high: Any, size: Any = None) -> Any:
     return draw if _any_array(low, high) else None
 
 
-@overload(np.random.normal)
 def _global_normal(loc: Any, scale: Any, size: Any = None) -> Any:
     def draw(loc: Any, scale: Any, size: Any = None) -> Any:
         return loc + scale * np.random.standard_normal(_shape(size, loc + scale))
@@ -60,15 +63,47 @@ def _global_normal(loc: Any, scale: Any, size: Any = None) -> Any:
     return draw if _any_array(loc, scale) else None
 
 
-@overload(np.clip, strict=False)
 def _clip(a: Any, a_min: Any, a_max: Any) -> Any:
     if all(isinstance(kind, types.Number) for kind in (a, a_min, a_max)):
         return lambda a, a_min, a_max: np.minimum(np.maximum(a, a_min), a_max)
     return None
 
 
-@overload(np.mean, strict=False)
 def _mean(a: Any, axis: Any) -> Any:
     if _any_array(a) and isinstance(axis, types.Integer):
         return lambda a, axis: a.sum(axis=axis) / a.shape[axis]
     return None
+
+
+def _add_form(function: Any, form: Any, strict: bool = True) -> None:
+    """As `numba.extending.overload`, which would remember an answer after the block has ended."""
+    make_template: Any = templates.make_overload_template
+    always: Any = make_template(function, form, {}, strict, "never", target="generic")
+
+    def generic(self: Any, arguments: Any, options: Any) -> Any:
+        return always.generic(self, arguments, options) if _open_blocks else None
+
+    template = type(always)(always.__name__, (always,), {"generic": generic})
+    templates.infer(template)
+    templates.infer_global(function, types.Function(template))
+
+
+@cache
+def _add_forms() -> None:
+    _add_form(generator_methods.NumPyRandomGeneratorType_uniform, _uniform)
+    _add_form(generator_methods.NumPyRandomGeneratorType_normal, _normal)
+    _add_form(np.random.uniform, _global_uniform)
+    _add_form(np.random.normal, _global_normal)
+    _add_form(np.clip, _clip, strict=False)
+    _add_form(np.mean, _mean, strict=False)
+
+
+@contextmanager
+def available() -> Iterator[None]:
+    """What Numba compiles within the block can use these forms."""
+    _add_forms()
+    _open_blocks.append(None)
+    try:
+        yield
+    finally:
+        _open_blocks.pop()

@@ -20,6 +20,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from mkoa.adapters import numpy_extras
 from mkoa.adapters.language import Language
 from mkoa.adapters.languages import LANGUAGES, language_of
 from mkoa.core.fingerprint import ROOT, digest, imports, module_file, read_source, version
@@ -165,6 +166,7 @@ def loaded(script: Script, root: str = "", cached: list[str] | None = None) -> I
     with (
         fresh_imports(script.packages | script.sources, script.search, root),
         safe_cache(script.texts(), [] if cached is None else cached),
+        numpy_extras.available(),
     ):
         sys.modules[MAIN] = module
         with seeded_globals(0):

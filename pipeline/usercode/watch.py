@@ -68,11 +68,17 @@ def _stat(path: Any, *more: Any, **options: Any) -> os.stat_result:
 
 
 @cache
-def _install() -> None:
+def _install_hook() -> None:
+    """Python cannot remove a hook. Ours only listens, and only while there is a watch."""
     sys.addaudithook(_hook)
-    for functions in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
-        if _real_stat in functions:
-            functions.add(_stat)
+
+
+def _use_stat(function: Callable[..., os.stat_result]) -> None:
+    os.stat = function
+    for supported in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
+        supported.discard(_stat)
+        if _real_stat in supported:
+            supported.add(function)
 
 
 def _callers() -> tuple[list[str], bool]:
@@ -115,18 +121,18 @@ class Watch:
         self.programs = False  # Whether another program was started.
 
     def __enter__(self) -> "Watch":
-        _install()
+        _install_hook()
         self._folder, self._start = os.getcwd(), time.time_ns() - _CLOCK_TICK
         # A notebook has threads of its own. One that is noting an event must not note its own.
         self._ignored = {thread.ident for thread in threading.enumerate()} - {threading.get_ident()}
         _watches.append(self)
-        os.stat = _stat
+        _use_stat(_stat)
         return self
 
     def __exit__(self, *_: object) -> None:
         _watches.remove(self)
         if not _watches:
-            os.stat = _real_stat
+            _use_stat(_real_stat)
         os.chdir(self._folder)
 
     def notice(self, event: str, arguments: tuple[Any, ...]) -> None:

@@ -59,9 +59,9 @@ def test_an_edited_checkout_keeps_only_runs_that_it_would_repeat(released, file,
     program = """
 import sys
 from pipeline.planning import configs, plan
-from pipeline.storage import store, stored
+from pipeline.storage import lookup, store
 own = plan.make_plan(configs.compose(sys.argv[1:]), [])
-runs = stored.StoredRuns(store.Store(own.settings.store), own)
+runs = lookup.StoredRuns(store.Store(own.settings.store), own)
 print(len(runs.addresses), sum(n for (_, why), n in runs.recomputed().items() if "edited" in why))
 """
     command = [sys.executable, "-c", program, *released.commands["main"]]
