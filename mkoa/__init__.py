@@ -7,4 +7,5 @@ from mkoa.optimize import minimize
 from mkoa.problems import get_problem
 from mkoa.problems.problem import Problem
 
+__version__ = "0.3.0"
 __all__ = ["Problem", "check_algorithm", "compiled", "get_problem", "method_names", "minimize"]

@@ -93,8 +93,10 @@ def run(*overrides: str) -> "Study":
 
         arguments = _texts(overrides)
         options = read_options(arguments)
-        if options.help or options.cfg:
-            raise UserError("--help and --cfg run nothing; use them with python -m pipeline")
+        if options.help or options.cfg or options.version:
+            raise UserError(
+                "--help, --version and --cfg run nothing; use them with python -m pipeline"
+            )
         ended = run_jobs(configs.compose(options.overrides, options.config_dir), arguments)
     study = load(ended.output)
     if len(study.failed):

@@ -3,6 +3,7 @@
 import inspect
 import random
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -11,6 +12,7 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
+from mkoa.adapters.tested_versions import warn_if_untested
 from mkoa.algorithm import Algorithm, Parameters
 from mkoa.core.facts import Facts
 from mkoa.core.fingerprint import digest, version
@@ -32,6 +34,7 @@ def optimizer_class(name: str) -> Any:
         # Without the second part, pip takes a release of mealpy that downgrades NumPy.
         install = f"pip install mealpy numpy=={version('numpy')}"
         raise ValueError(f"mealpy is not installed; add it with: {install}") from None
+    warn_if_untested("mealpy")
     classes = {
         f"{path.rpartition('.')[2]}.{title}": kind
         for path, module in list(sys.modules.items())
@@ -58,6 +61,14 @@ def is_optimizer(value: object) -> TypeGuard[type]:
 def _seeded_entropy(seed: int) -> Iterator[None]:
     """Seeds every NumPy generator that is made without a seed, as OriginalPSS makes them."""
     source: Any = np.random.bit_generator
+    if not hasattr(source, "randbits"):  # NumPy does not promise it.
+        warnings.warn(
+            f"with NumPy {np.__version__}, a mealpy optimiser that makes its own generator, such "
+            "as OriginalPSS, does not repeat from its seed",
+            stacklevel=1,
+        )
+        yield
+        return
     real, source.randbits = source.randbits, random.Random(seed).getrandbits
     try:
         yield

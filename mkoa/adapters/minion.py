@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mkoa import limits
+from mkoa.adapters.tested_versions import warn_if_untested
 from mkoa.algorithm import Algorithm, Parameters
 from mkoa.core.facts import Facts
 from mkoa.core.fingerprint import digest, version
@@ -72,6 +73,7 @@ def _library() -> Any:
         import minionpy
     except ImportError:
         raise ValueError("minionpy is not installed; add it with: pip install minionpy") from None
+    warn_if_untested("minionpy")
     return minionpy
 
 

@@ -27,6 +27,7 @@ options:
   -m, --multirun      accepted for Hydra's sake; a sweep is one study with or without it
   -c, --cfg job       print the composed configs and run nothing
   --config-dir DIR    look for your own configs there, besides ./conf
+  --version           print the version, which a paper should name
 """
 
 
@@ -40,6 +41,11 @@ def _usage() -> str:
 
 def main(arguments: Sequence[str]) -> int:
     options = read_options(arguments)
+    if options.version:
+        from mkoa import __version__  # Here, so that --help does not wait for Numba.
+
+        print(f"mkoa {__version__}")
+        return 0
     if options.help:
         print(_usage(), configs.describe(options.config_dir), sep="\n")
         return 0

@@ -5,11 +5,12 @@ import platform
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 
+from mkoa import __version__
 from mkoa.core.fingerprint import fingerprint
 
 # Every worker must have the driver's versions of these.
 COMPUTING = ("numpy", "numba", "llvmlite", "scipy")
-_OTHERS = "mkoa opfunu cma mealpy minionpy ioh ray mlflow hydra-core pandas matplotlib"
+_OTHERS = "opfunu cma mealpy minionpy ioh ray mlflow hydra-core pandas matplotlib"
 
 
 def _version(package: str) -> str:
@@ -31,7 +32,9 @@ def signature() -> dict[str, str]:
 def describe() -> dict[str, dict[str, str]]:
     from llvmlite.binding import get_host_cpu_name
 
-    packages = {name: _version(name) for name in (*COMPUTING, *_OTHERS.split())}
+    packages = {name: _version(name) for name in COMPUTING}
+    packages["mkoa"] = __version__
+    packages |= {name: _version(name) for name in _OTHERS.split()}
     machine = {
         "system": platform.platform(),
         "processor": f"{platform.machine()} {get_host_cpu_name()}",

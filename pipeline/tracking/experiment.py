@@ -6,6 +6,7 @@ timestamps come from the store, MLflow drops any points that it already has.
 
 import os
 import shutil
+import sqlite3
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -25,7 +26,6 @@ import mlflow
 from filelock import FileLock
 from mlflow.entities import Metric, Param, RunTag, ViewType
 from mlflow.exceptions import MlflowException
-from mlflow.utils.uri import append_to_uri_path
 
 from mkoa.core.fingerprint import digest
 from pipeline.compat.old_records import have_same_runs
@@ -89,6 +89,7 @@ def _obstacle_to_bulk(uri: str, engine: Any) -> str:
 
 def _bulk_writer(engine: Any) -> bulk.Bulk:
     from mlflow.store.tracking.dbmodels.models import SqlRun
+    from mlflow.utils.uri import append_to_uri_path
 
     return bulk.Bulk(engine, SqlRun.metadata.tables, append_to_uri_path)
 
@@ -102,7 +103,12 @@ class Experiment:
         schema.check(uri, _MIGRATIONS)
         self._client = mlflow.MlflowClient(uri)
         obstacle = _obstacle_to_bulk(uri, _engine(self._client))
-        self._bulk = None if obstacle else _bulk_writer(_engine(self._client))
+        self._bulk = None
+        if not obstacle:
+            try:
+                self._bulk = _bulk_writer(_engine(self._client))
+            except ImportError as error:
+                obstacle = f"MLflow {mlflow.__version__} has changed ({error})"
         if obstacle:
             self.notes.append(f"Logging is slow, since runs cannot be written in bulk: {obstacle}.")
         self.at_once = IN_BULK if self._bulk else TO_A_SERVER if uri.startswith("http") else 1
@@ -117,10 +123,24 @@ class Experiment:
             self._journal = journal.open("a+", encoding="latin-1")
             self._read_up_to = self._journal.tell()
         if file:
-            database.follow_move(file)
+            self._follow_move(file)
+        if not f"{mlflow.__version__}.".startswith(f"{views.MLFLOW_SERIES}."):
+            self.notes.append(
+                f"The links open views that were made for MLflow {views.MLFLOW_SERIES}. If one "
+                "shows no charts, choose them by hand; the runs are logged all the same."
+            )
         self._announced: set[str] = set()
         self._known = self._search("")
         self._names = {known.name: key for key, known in self._known.items()}
+
+    def _follow_move(self, file: Path) -> None:
+        try:
+            database.follow_move(file)
+        except sqlite3.OperationalError as error:
+            self.notes.append(
+                f"If {file.name} was moved, MLflow may look for its artifacts in the old place, "
+                f"since their paths could not be checked: {error}."
+            )
 
     def _open(self, wanted: str) -> str:
         """A deleted experiment keeps its name, and restoring it would bring back all its runs."""

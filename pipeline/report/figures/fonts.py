@@ -10,10 +10,11 @@ from typing import NamedTuple
 import matplotlib as mpl
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
-from matplotlib.textpath import text_to_path
+from matplotlib.textpath import TextToPath
 
 FIRST_FONT = "DejaVu Sans"  # It comes with Matplotlib.
 LINE = 0.125  # Inches from one line of text to the next.
+_MEASURER = TextToPath()
 _PREFERRED = ("notosanscjk-regular", "notosanssc", "msyh.", "pingfang", "simhei", "wqy")
 
 
@@ -62,7 +63,7 @@ def fonts_for(texts: Iterable[str]) -> Fonts:
 @cache
 def _line_width(line: str, size: float, families: tuple[str, ...]) -> float:
     font = font_manager.FontProperties(list(families), size=size)
-    return 1.04 * text_to_path.get_text_width_height_descent(line, font, False)[0] / 72
+    return 1.04 * _MEASURER.get_text_width_height_descent(line, font, False)[0] / 72
 
 
 def width_of(*texts: str, size: float = 7) -> float:

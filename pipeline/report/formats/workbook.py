@@ -13,13 +13,13 @@ from xml.sax.saxutils import escape
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from pipeline.report.tables.table import Number, Table, TableValue, is_bold, word_of
 from pipeline.support.shell_text import numbered
 
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _ROWS = 1_048_575  # Of a sheet, below its header.
 _CHUNK = 20_000
 
@@ -36,7 +36,7 @@ def _cell(sheet: Any, entry: TableValue, bold: bool = False) -> Any:
     if value == "":
         return None
     if isinstance(value, str):
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("?", value)[:32767])
+        cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub("?", value)[:32767])
         cell.data_type = "s"  # Never a formula or an error code.
     else:
         cell = WriteOnlyCell(sheet, value)
@@ -62,7 +62,7 @@ def _cell_xml(value: Any) -> str:
     if isinstance(value, bool):
         return f'<c t="b"><v>{value:d}</v></c>'
     if isinstance(value, str) or math.isinf(value):
-        text = escape(ILLEGAL_CHARACTERS_RE.sub("?", str(value))[:32767])
+        text = escape(_NOT_IN_XML.sub("?", str(value))[:32767])
         return (
             f'<c t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>' if text else "<c/>"
         )

@@ -1,6 +1,7 @@
 """MLflow's own client on a database, which needs no server."""
 
 import shutil
+import sqlite3
 from pathlib import Path
 
 import pytest
@@ -74,3 +75,18 @@ def test_artifacts_follow_the_folder(released, bring, tmp_path_factory, monkeypa
     summaries = own._client.search_runs([own.id], "attributes.run_name = 'summary'")
     assert len(summaries) == len(list(Path("mlruns/1").glob("*/artifacts/runs.csv"))) == 2
     assert all(str(Path.cwd()) in run.info.artifact_uri for run in summaries)
+
+
+def test_an_mlflow_whose_insides_changed_still_logs_and_says_what_it_lacks(released, monkeypatch):
+    def without_the_table(_):
+        raise sqlite3.OperationalError("no such table: experiments")
+
+    monkeypatch.delattr("mlflow.utils.uri.append_to_uri_path")
+    monkeypatch.setattr("pipeline.tracking.database.follow_move", without_the_table)
+    monkeypatch.setattr("mlflow.__version__", "3.19.0")
+    logging = opened()
+    logging.log(offers(released)[0]._replace(key="a" * 32))
+    assert len(logging._client.search_runs([logging.id], "tags.label = 'label'")) == 1
+    slow, moved, views = logging.notes
+    assert "Logging is slow" in slow and "append_to_uri_path" in slow
+    assert "no such table" in moved and "made for MLflow 3.18" in views
