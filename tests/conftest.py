@@ -7,6 +7,7 @@ import pytest
 from commands import DATA, Folder, figures_skipped, missing
 from hypothesis import settings
 
+from pipeline.planning import config_search
 from pipeline.support.child import Child
 
 for variable in ("RAY_ADDRESS", "MLFLOW_TRACKING_URI"):
@@ -20,6 +21,29 @@ def pytest_collection_modifyitems(items):
     """Files with servers go first, so that no core waits for a long one at the end."""
     slow = {item.path for item in items if item.get_closest_marker("servers")}
     items.sort(key=lambda item: item.path not in slow)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_configs():
+    """Hydra takes 0.1 s for each choice of configs, so tests share those of the package."""
+    make_loader, composed = config_search.loader, {}
+
+    def loader(config_dir):
+        made = make_loader(config_dir)
+        compose = made.load_configuration
+
+        def compose_once(name, choices, mode):
+            if tuple(choices) not in composed:
+                composed[tuple(choices)] = compose(name, choices, mode)
+            return composed[tuple(choices)]
+
+        if config_search.folders(config_dir) == [config_search.CONF]:
+            made.load_configuration = compose_once
+        return made
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(config_search, "loader", loader)
+        yield
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from mkoa.revisions import CORRECTIONS, TABLE, CodePart, Correction, Release
 RECORDED = json.loads(revisions.DIGESTS.read_text())
 
 
+@pytest.mark.slow
 def test_no_result_has_changed_without_a_correction():
     measured = revisions.measure()
     assert list(revisions.unannounced(measured)) == []
@@ -50,6 +51,7 @@ def test_a_correction_changes_only_what_it_names():
         ("core/evaluator.py", "CEILING = 1e100", "CEILING = 1e99", 0),
     ],
 )
+@pytest.mark.slow
 def test_an_edited_checkout_keeps_only_runs_that_it_would_repeat(released, file, old, new, stored):
     shutil.copytree(ROOT / "mkoa", "mkoa")
     for name in ("pipeline", "conf"):

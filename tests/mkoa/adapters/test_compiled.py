@@ -67,6 +67,7 @@ print(bool(compiles.buffer))
 """
 
 
+@pytest.mark.slow
 def test_it_is_cached_and_never_stale(folder):
     def run(code, data):
         helper = (

@@ -152,6 +152,7 @@ def errors(method, problem, runs=20, **settings):
 @pytest.mark.parametrize(
     "method", ["mkoa", "koa", "hho", "dbo", "woa", "gwo", "ssa", "gto", "vppso"]
 )
+@pytest.mark.slow
 def test_mean_errors_are_near_the_papers_table_2(method):
     table = pd.read_csv(ROOT / "pipeline/paper/published.csv").query(
         "table == '2' and algorithm == @method"
@@ -165,6 +166,7 @@ def test_mean_errors_are_near_the_papers_table_2(method):
 
 
 @pytest.mark.parametrize("function", ["F5", "F10", "F21"])
+@pytest.mark.slow
 def test_jso_is_near_its_authors_entry(function):
     entry = pd.read_csv(ROOT / "benchmarks/jso-cec2017-d30.csv", index_col="function").loc[function]
     ours = errors("jso", get_problem("cec2017", function), 10, maxfev=300_000)
@@ -198,6 +200,7 @@ def test_lshade_behaves_as_minionpys():
 
 
 @pytest.mark.parametrize("function", ["F5", "F10", "F21"])
+@pytest.mark.slow
 def test_lsrtde_is_near_its_authors_entry(function):
     table = pd.read_csv(ROOT / "benchmarks/lsrtde-cec2017-d30.csv", index_col="function")
     entry, ours = (

@@ -100,6 +100,7 @@ def python(program, cwd=None, **variables):
     ).stdout
 
 
+@pytest.mark.slow
 def test_the_cache_is_reused_and_never_stale(tmp_path):
     shutil.copytree(ROOT / "mkoa", tmp_path / "mkoa", ignore=shutil.ignore_patterns("__pycache__"))
     program = """
@@ -142,6 +143,7 @@ def test_old_machine_code_is_pruned_by_itself(tmp_path):
     assert left == {"kept-a", "many-1", "many-2", "many-3", "many-4", f"new-a-{numba.__version__}"}
 
 
+@pytest.mark.slow
 def test_the_same_bits_without_vector_extensions():
     program = """
 import mkoa

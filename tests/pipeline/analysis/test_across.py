@@ -6,7 +6,7 @@ import pytest
 from samples import found, frame, kepler, row
 from scipy import stats
 
-from pipeline.analysis import ablation, across, behaviour, pairwise, sweeps
+from pipeline.analysis import ablation, across, behaviour, pairwise, standing, sweeps
 from pipeline.analysis.comparisons import split
 from pipeline.analysis.findings import analyse
 from pipeline.report.suite_facts import all_switches, suite_facts
@@ -191,3 +191,14 @@ def test_sensitivity_needs_two_variants_on_one_function():
     assert own.ranks["mean"].to_dict() == {"small": 2, "big": 1} and own.p == 0.25
     assert sensitivities(means(big=[1.0], other=[2.0])) == []
     assert sensitivities({("F1", "big"): [1.0], ("F2", "small"): [1.0]}) == []
+
+
+def test_the_signed_rank_test_counts_its_ties():
+    samples = standing.samples_of(found(means(a=[1, 2, 3], b=[1, 5, 7])).comparison.runs)
+    (test,) = pairwise.signed_rank_tests(samples, "a", 0.05).itertuples()
+    assert (test.algorithm, test.functions, test.ties, test.plus, test.minus) == ("b", 3, 1, 3, 0)
+
+
+def test_an_error_of_zero_counts_as_the_floor_in_a_geometric_mean():
+    (errors,) = across.typical_errors([found(means(a=[0, 100])).cells])
+    assert errors.to_dict() == {"a": pytest.approx(1e-3)}  # The root of 1e-8 × 100.

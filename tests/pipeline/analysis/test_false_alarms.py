@@ -58,6 +58,7 @@ def most_by_chance(trials):
 
 
 @pytest.mark.parametrize("runs", [3, 5, 20])
+@pytest.mark.slow
 def test_simulated_studies(runs):
     rng, counts = np.random.default_rng(runs), Counter()
     for _ in range(STUDIES):

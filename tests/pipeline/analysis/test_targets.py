@@ -5,7 +5,7 @@ import math
 import pytest
 from samples import found, frame
 
-from pipeline.analysis import centre_bias
+from pipeline.analysis import centre_bias, standing
 from pipeline.analysis.comparisons import SuiteFacts, split
 from pipeline.analysis.findings import analyse
 
@@ -92,3 +92,15 @@ def test_a_contest_ties_the_runs_that_it_counts_as_solved(in_contest, floor, ran
 def test_the_audit_does_not_judge_overshoot():
     centred, moved = (found({("F1", "a"): runs((error, 9))}).cells for error in (1e-6, 0.9))
     assert centre_bias.centre_bias(centred, moved).ratio.a == 1
+
+
+def test_runs_that_reach_the_target_together_tie_whatever_their_errors():
+    cells = {("F1", "a"): runs((0.9, 10), (0.1, 10)), ("F1", "b"): runs((0.5, 10), (0.4, 10))}
+    assert found(cells).tests.a12.tolist() == [0.5]
+
+
+def test_the_one_that_alone_reaches_the_target_leads_by_more_than_any_difference():
+    cells = {("F1", "never"): NEVER, ("F1", "deep"): DEEP}
+    never, deep = standing.samples_of(found(cells).comparison.runs).values()
+    assert standing.lead(deep, never)[0] == math.inf
+    assert standing.lead(never, deep)[0] == -math.inf

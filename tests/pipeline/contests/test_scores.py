@@ -86,3 +86,13 @@ def test_the_checkpoints_are_the_organisers():
         10000,
         20000,
     ]
+
+
+def test_runs_that_solve_it_together_tie_whatever_their_final_errors():
+    low, high = (Entrant(np.array([[error]]), np.array([50.0])) for error in (1e-12, 1e-9))
+    assert scores.rank_score({"low": low, "high": high}, 0).to_dict() == {"low": 0.5, "high": 0.5}
+
+
+def test_a_value_that_is_no_number_is_not_left_out_of_a_mean():
+    row = scores.feasibility(np.array([1.0, 3.0, np.nan]), np.zeros(3))
+    assert np.isnan([row["mean f"], row["std f"]]).all() and row["best f"] == 1

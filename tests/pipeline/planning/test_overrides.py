@@ -51,6 +51,7 @@ main()
         "algorithm=gwo +budget=long experiment=own store=${hydra:runtime.choices.suite}",
     ],
 )  # fmt: skip
+@pytest.mark.slow
 def test_the_jobs_are_those_of_real_hydra(here, overrides):
     here.write(OWN | {"app.py": HYDRA_APP})
     for folder in (ROOT / "conf", "conf"):

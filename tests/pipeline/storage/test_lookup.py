@@ -113,3 +113,20 @@ def test_a_correction_and_an_edit_each_give_their_reason(released, monkeypatch):
     monkeypatch.setattr("mkoa.revisions.fingerprint", lambda _: "edited")
     reasons = opened(*released.commands["opfunu"])[2].recomputed()
     assert reasons == {("random", lookup.EDITED): 1}
+
+
+def test_a_study_without_a_variant_finds_its_line_after_one_with_a_variant(computed):
+    plan, store, _ = opened(*STUDY)
+    key = plan.cells[0].key(1)
+    (with_variant,) = store.find({key})[key]
+    record = read(with_variant)
+    assert record.pop("variant")
+    (plain,) = store.add(record_format.encode(key, record))
+    assert recorded_addresses(store, plan.cells, {})[key] == plain
+
+
+def test_a_new_run_keeps_its_variant(computed):
+    plan, _, runs = opened(*STUDY)
+    run = RunSpec(plan.cells[0], 1)
+    runs.add((run, record_format.encode(run.key, read(runs.addresses[run.key])), "new"))
+    assert runs.variants[run.key] == "new"
