@@ -77,9 +77,6 @@ class BuiltIn(Algorithm):
         if dim > (most := getattr(self._module, "MAX_DIM", dim)):
             raise ValueError(f"{self.name} is limited to {most:,} variables; choose another method")
 
-    def must_compile(self) -> bool:
-        return isinstance(self._module.search, EntryPoint) and not self._module.search.is_cached()
-
     def prepare(self, parameters: Parameters) -> None:
         _warm_up(self._module.__name__.rpartition(".")[2])
 

@@ -46,14 +46,12 @@ def _texts(overrides: Sequence[str]) -> list[str]:
 
 
 def run_jobs(jobs: "list[Job]", arguments: list[str]) -> Ended:
-    from pipeline.execution.precompile import compiling
     from pipeline.planning.plan import make_plan
 
     plan = make_plan(jobs, arguments)
-    with compiling(plan):
-        from pipeline.study import run_study
+    from pipeline.study import run_study
 
-        return Ended(plan.settings.output, run_study(plan))
+    return Ended(plan.settings.output, run_study(plan))
 
 
 def run(*overrides: str) -> "Study":

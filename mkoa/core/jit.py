@@ -137,9 +137,6 @@ class EntryPoint:
         self._code = fingerprint(function.__module__)
         self._compiled: Function | None = None
 
-    def is_cached(self) -> bool:
-        return any(code_folder(self._function.__module__, self._code).glob("*.nbc"))
-
     def compiled(self, *args: Any) -> Function:
         """The machine code for arguments like `args`, or of those types. It checks none."""
         if self._compiled is None:
