@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import against_release, fidelity, library, own_code, studies, tracking
+from benchmarks import against_release, fidelity, library, own_code, shortcuts, studies, tracking
 from pipeline.support.environment import describe
 
 DEFAULT = {
@@ -30,6 +30,8 @@ ON_REQUEST = {
     "new_machine": against_release.new_machine,
     "main_report": against_release.main_report,
     "imported_report": against_release.imported_report,
+    "figure_process": shortcuts.figure_process,
+    "core_pinning": shortcuts.core_pinning,
     "jso": fidelity.jso,
     "lsrtde_entry": fidelity.lsrtde,
 }

@@ -20,7 +20,7 @@ SHORT = "budget.iterations=20"
 SMALL = "algorithm=mkoa,koa,gwo", "suite.functions=[F1,F5]", "seed.runs=5", UNTRACKED
 Variables = Mapping[str, str]
 OURS: Variables = {}
-_ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[1]
 
 
 class Cost(NamedTuple):
@@ -38,7 +38,7 @@ def new_folder() -> Iterator[Path]:
 @contextmanager
 def release() -> Iterator[Variables]:
     """The variables under which a command runs the release, which comes from git."""
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=_ROOT)
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
         tar.extractall(folder, filter="data")
         subprocess.check_call([sys.executable, "-m", "compileall", "-q", folder])
