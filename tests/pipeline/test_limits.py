@@ -42,6 +42,7 @@ def refusal(folder, *overrides):
         ("seed.base=range(0,1000000000)", "over 2,000 combinations"),
     ],
 )
+@pytest.mark.slow
 def test_a_study_past_a_limit(folder, overrides, limit):
     assert limit in refusal(folder, *overrides.split())
 
@@ -51,6 +52,7 @@ def test_a_matlab_problem_past_the_dimension(folder, octave):
     assert "to 100,000" in refusal(folder, "suite=huge.m", "algorithm=de")
 
 
+@pytest.mark.slow
 def test_an_imported_file_with_far_too_many_runs(folder):
     folder.write({"many.csv": "function,error\n" + "F1,1\n" * 30_000_000})
     assert "over 2,000,000 runs" in refusal(folder, "algorithm=none", "compare_with=[many.csv]")

@@ -109,6 +109,7 @@ def test_a_strangers_koa1_is_in_no_ablation_and_not_cited(here):
     assert "storn" not in cited.read_text()
 
 
+@pytest.mark.slow
 def test_the_ecdf_and_the_times_are_over_the_functions_that_all_have():
     study("algorithm=de", *SMALL, "suite.functions=[F1,F5]", "name=a")
     study("algorithm=random", *SMALL, "suite.functions=[F5]", "name=b")
@@ -132,6 +133,7 @@ def test_names_that_differ_in_capitals_are_not_pooled_on_a_function(here, capsys
     assert "differ only in capitals" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_only_the_very_same_algorithm_is_pooled_across_functions(here):
     def names(first, second):
         study(*first, *SMALL, "suite.functions=[F1]", "name=a")
@@ -151,6 +153,7 @@ def test_only_the_very_same_algorithm_is_pooled_across_functions(here):
     assert merged("suite.dim=10", "compare_with=[results/a,own.csv]").runs.algorithm.nunique() == 2
 
 
+@pytest.mark.slow
 def test_a_score_names_the_runs_that_it_leaves_out(monkeypatch, capsys):
     monkeypatch.setattr("pipeline.contests.timing.timings", lambda *_: [])
     np.savetxt("Heron_F1_D30.txt", np.linspace(9e11, 8e11, 1001)[:, None] + [0, 1e9])

@@ -21,6 +21,8 @@ from scipy import stats
 
 import pipeline
 
+pytestmark = pytest.mark.slow
+
 FILES = {
     "hard.py": """
 import numpy as np

@@ -103,6 +103,7 @@ def test_a_variant_whose_switches_were_overridden_is_in_no_ablation():
 
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=8))
 @settings(max_examples=10)
+@pytest.mark.slow
 def test_holm_against_statsmodels(p):
     assert pairwise.holm(p).tolist() == multipletests(p, method="holm")[1].tolist()
 

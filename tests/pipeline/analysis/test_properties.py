@@ -3,6 +3,7 @@
 import math
 
 import pandas as pd
+import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from samples import frame
@@ -10,6 +11,8 @@ from samples import frame
 from pipeline.analysis.ablation import Switches
 from pipeline.analysis.comparisons import split
 from pipeline.analysis.findings import analyse
+
+pytestmark = pytest.mark.slow
 
 quick = settings(max_examples=15, phases=[Phase.generate])
 NAMES = "a", "b", "c"

@@ -22,6 +22,7 @@ STORED = 160
 
 
 @pytest.mark.parametrize("name", [*OUTPUTS, "every_algorithm", "every_suite", "opfunu"])
+@pytest.mark.slow
 def test_every_run_is_found_again(released, name):
     plan = planned(*released.commands[name])
     with Store(plan.settings.store) as store:
@@ -59,6 +60,7 @@ def test_verify_and_rerun(released):
 
 
 @pytest.mark.parametrize("name", OUTPUTS)
+@pytest.mark.slow
 def test_the_report_is_built_again_from_the_store_alone(
     released, name, tmp_path_factory, monkeypatch
 ):
@@ -75,6 +77,7 @@ def test_the_report_is_built_again_from_the_store_alone(
     assert ("heron.csv states no budget" if name == "main" else "Constraints were handled") in page
 
 
+@pytest.mark.slow
 def test_a_report_takes_overrides_of_the_analysis_only(released, capsys):
     assert main(["report", "results/main", "analysis.reference=gwo", "output=other"]) == 0
     ranking = pipeline.load("other").tables["ranking"].set_index("algorithm")
@@ -90,6 +93,7 @@ def test_a_report_takes_overrides_of_the_analysis_only(released, capsys):
     assert main(["report", "other"]) == 2 and "lacks 4 of" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_an_old_output_folder_loads_and_is_left_as_it_is(released):
     study = pipeline.load("results/designs")
     last = study.curves[study.curves.evaluations == 300].set_index(["function", "algorithm"])

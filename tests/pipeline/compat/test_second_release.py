@@ -60,6 +60,7 @@ def test_matlab_and_compiled_runs_still_give_the_same_bits(second_release, same_
 
 
 @pytest.mark.parametrize("name", ["main", "fit"])
+@pytest.mark.slow
 def test_the_report_is_built_again_with_the_same_results(second_release, name, no_figures):
     files = ["runs.csv", "tables/summary.csv"]
     if name == "fit":

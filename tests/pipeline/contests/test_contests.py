@@ -51,6 +51,7 @@ def test_cec2022s_files_and_score():
     )
 
 
+@pytest.mark.slow
 def test_the_files_of_2024_and_2026_begin_with_the_first_population(monkeypatch):
     small = "algorithm=gwo,de", "suite.functions=[F1,F5]", "budget.evaluations=40000"
     own = study("experiment=cec2024_official", *small)
@@ -179,6 +180,7 @@ def test_users_files_and_configs_keep_names_that_became_built_in(here):
         ("algorithm=minion:IMOD", "minion:IMODE"),
     ],
 )
+@pytest.mark.slow
 def test_wrong_choices_list_the_valid_ones(overrides, message):
     with pytest.raises(UserError, match=message):
         pipeline.run(*overrides.split())

@@ -53,6 +53,7 @@ def test_figures_alone_make_a_report(here):
     assert main(["report", str(done.folder), "analysis.alpha=0.04"]) == 0
 
 
+@pytest.mark.slow
 def test_the_curves_of_our_own_studies_are_merged(here):
     first = study(*SMALL, "algorithm=de,gwo", "name=first", "analysis.iohprofiler=true")
     again = merged("compare_with=[results/first]")
@@ -78,6 +79,7 @@ def test_the_curves_of_our_own_studies_are_merged(here):
         (2026, []),
     ],
 )
+@pytest.mark.slow
 def test_contest_files_score_as_the_runs_that_they_came_from(year, keys, monkeypatch):
     monkeypatch.setattr("pipeline.contests.timing.timings", lambda *_: [])
     rules = f"experiment=cec{year}_official", "suite.functions=[F1,F5]", *keys

@@ -70,6 +70,7 @@ def due_refusals(layout, known):
     ),
     ending=st.sampled_from([".csv", ".xls"]),
 )
+@pytest.mark.slow
 def test_the_result_is_the_runs_or_the_right_refusal(layout, known, ending):
     try:
         assert read_back(layout, known, ending) == known.errors

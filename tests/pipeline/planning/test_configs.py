@@ -23,6 +23,7 @@ def test_the_default_is_the_papers_study():
     assert len({cell.seed(run) for cell in study.cells for run in range(1, 21)}) == 5220
 
 
+@pytest.mark.slow
 def test_each_algorithm_config_has_the_librarys_defaults():
     study = plan(f"algorithm={','.join(method_names())}", "suite.functions=[F1]")
     assert {c.label: c.algorithm.parameters for c in study.cells} == {
@@ -51,6 +52,7 @@ SIZES = {
 
 
 @pytest.mark.parametrize("name", sorted(file.stem for file in (ROOT / "conf/experiment").iterdir()))
+@pytest.mark.slow
 def test_every_experiment_composes_and_dvc_knows_its_configs(name):
     study = plan(f"experiment={name}")
     assert study.size == SIZES[name]

@@ -65,6 +65,7 @@ def test_the_jobs_are_those_of_real_hydra(here, overrides):
         assert job == peer | {"name": peer["name"] or job["name"]}
 
 
+@pytest.mark.slow
 def test_what_those_overrides_do_to_a_study(here):
     here.write(OWN)
     swept = planned("algorithm=my_a", "algorithm.mu0=0.2,0.3", "suite.functions=[1]").cells
@@ -113,6 +114,7 @@ def test_what_would_not_count_is_refused_with_the_mend(here, overrides, mend, ca
 @pytest.mark.parametrize(
     ("start", "encoding"), [("", "utf-8-sig"), ("---\n", "utf-8"), ("# Étude\r\n", "utf-16")]
 )
+@pytest.mark.slow
 def test_configs_as_editors_save_them_in_any_folder(here, start, encoding):
     file = here.path / "josé, 结果" / "experiment" / "x.yaml"
     file.parent.mkdir(parents=True)
@@ -176,6 +178,7 @@ def meaning(plan):
 
 @settings(max_examples=150, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.sampled_from(["", "+", "++", "~"]), st.sampled_from(KEYS + MORE), st.sampled_from(VALUES))
+@pytest.mark.slow
 def test_every_key_takes_effect_or_is_refused_or_named(sign, key, value):
     usual = usual_plan()
     try:

@@ -24,6 +24,7 @@ def files(folder):
     return {file.stem for file in (folder / "behaviour").glob("*.png")}
 
 
+@pytest.mark.slow
 def test_any_algorithm_is_watched_and_the_store_does_not_grow(here, capsys):
     here.write({"halving.py": HALVING})
     functions = "suite.functions=[F5,F12,F29]"
@@ -51,6 +52,7 @@ def test_any_algorithm_is_watched_and_the_store_does_not_grow(here, capsys):
         ("suite=bbob", "suite.functions=[F1]", "suite.dim=2", "budget.target_error=0.05"),
     ],
 )
+@pytest.mark.slow
 def test_noise_constraints_instances_and_targets_replay(study_of):
     folder = study("algorithm=de", *study_of, "budget.iterations=5").folder
     assert main(["behaviour", str(folder)]) == 0 and len(files(folder)) == 2

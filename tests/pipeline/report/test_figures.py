@@ -60,6 +60,7 @@ def test_no_label_is_cut_off(monkeypatch, no_helper):
     assert len(seen) == 8 and all("".join(LONG.split()) in text for text in seen)
 
 
+@pytest.mark.slow
 def test_figures_on_request(here):
     folder = study(*SMALL, "algorithm=de,jso").folder
     paper = folder / "figures/paper"
@@ -77,6 +78,7 @@ def test_figures_on_request(here):
     assert here.stored_lines() == 12
 
 
+@pytest.mark.slow
 def test_chinese_names_are_drawn_or_a_font_is_named(monkeypatch, capsys):
     if not shutil.which("fc-list") or not subprocess.check_output(["fc-list", ":lang=zh"]):
         missing("A Chinese font")

@@ -25,6 +25,7 @@ def csv_files(folder):
     return {file.name: file.read_bytes() for file in folder.rglob("*.csv")}
 
 
+@pytest.mark.slow
 def test_labels_change_what_is_read_and_no_data(here):
     folder = study(*SMALL, "algorithm=mkoa,lshade,jso,de").folder
     before = csv_files(folder)
@@ -107,6 +108,7 @@ def test_every_algorithm_and_suite_has_a_reference_that_compiles(here):
     typeset(here.path)
 
 
+@pytest.mark.slow
 def test_a_section_appears_only_with_its_runs(here):
     here.write({"mine.py": MINE})
     optional = {"ablation", "sensitivity", "scalability"}

@@ -107,6 +107,7 @@ def test_other_files_of_a_strangers_folder_stay(here):
     assert [Path("paper", name).read_text() for name in names] == ["mine"] * len(names)
 
 
+@pytest.mark.slow
 def test_the_check_knows_every_name_that_a_report_writes():
     extras = "analysis.official=true", "analysis.iohprofiler=true", "figures.grid=true"
     sweeps = "algorithm=koa,koa1", "algorithm.mu0=0.1,0.2", "suite.dim=10,30"

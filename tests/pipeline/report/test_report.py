@@ -52,6 +52,7 @@ def test_the_page_opens_offline_and_leads_with_the_answer(report, browser):
     assert "compare_with=[in.csv]" in page.locator("pre").last.inner_text()
 
 
+@pytest.mark.slow
 def test_latex_compiles_and_fits_the_page(report):
     if not shutil.which("pdflatex"):
         missing("pdflatex")

@@ -190,6 +190,7 @@ def test_pruning_in_place_loses_no_line_wherever_it_is_stopped(tmp_path_factory,
     assert file.read_bytes() == b"".join(wanted)
 
 
+@pytest.mark.slow
 def test_pruning_works_on_a_full_disk(released):
     disk = released.path / "disk"
     disk.mkdir()

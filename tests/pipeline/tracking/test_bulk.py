@@ -69,6 +69,7 @@ def read_back(own):
     return found
 
 
+@pytest.mark.slow
 def test_it_reads_back_as_what_the_client_writes(uri, offers, monkeypatch):
     ours = opened(uri, "bulk")
     assert ours._bulk and ours.notes == []
@@ -83,6 +84,7 @@ def test_it_reads_back_as_what_the_client_writes(uri, offers, monkeypatch):
     assert len(expected[offers[0].key]["history"]["best_so_far"]) == 5
 
 
+@pytest.mark.slow
 def test_a_failed_transaction_leaves_nothing_and_two_studies_log_each_run_once(
     uri, offers, monkeypatch
 ):
@@ -102,6 +104,7 @@ def test_a_failed_transaction_leaves_nothing_and_two_studies_log_each_run_once(
     assert sorted(run.data.tags[experiment.KEY] for run in runs) == sorted(o.key for o in offers)
 
 
+@pytest.mark.slow
 def test_a_new_database_is_closed_before_it_gets_its_name(here, monkeypatch):
     """Windows would refuse otherwise."""
     seen = []
@@ -133,6 +136,7 @@ def schema_of(uri):
     }
 
 
+@pytest.mark.slow
 def test_only_the_tables_that_are_written_decide_and_a_line_says_so(uri, offers):
     opened(uri, "study")
     execute(uri, "CREATE TABLE news (a INT)", "ALTER TABLE datasets ADD COLUMN later INT")
@@ -157,6 +161,7 @@ def make_older(uri):
         alembic.command.upgrade(config, revision)
 
 
+@pytest.mark.slow
 def test_the_schema_of_a_database_that_exists_is_never_changed(uri):
     def refused(advice):
         before = schema_of(uri)

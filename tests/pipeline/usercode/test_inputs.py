@@ -65,6 +65,7 @@ def result(*overrides):
 
 @pytest.mark.parametrize("init", [True, False], ids=["package", "folder"])
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_an_edit_is_noticed(here, case, init, monkeypatch):
     file, parts = CASES[case]
     here.path /= "study"
