@@ -5,7 +5,6 @@ An override does what it does in Hydra, or is refused with what to write instead
 
 import copy
 import math
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -83,10 +82,17 @@ def _hydra() -> Iterator[None]:
 
 
 def _needs_no_config(group: str, choice: Any) -> bool:
-    is_library = group == "algorithm" and str(choice).startswith(("mealpy:", "minion:"))
-    return group in _WITHOUT_CONFIG and (
-        is_library or bool(re.search(r"\.(py|m)(:|$)", str(choice)))
-    )
+    """Whether it names a user's file, or an algorithm of a library."""
+    text = str(choice)
+    if group not in _WITHOUT_CONFIG or not ("." in text or ":" in text):
+        return False
+    # These load Numba, which --help and a wrong key need not wait for.
+    from mkoa.catalogue import LIBRARIES
+    from pipeline.usercode.scripts import is_script
+
+    prefix, colon, _ = text.partition(":")
+    is_library = group == "algorithm" and bool(colon) and prefix in LIBRARIES
+    return is_library or is_script(text)
 
 
 class _Composer:
