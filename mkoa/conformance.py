@@ -86,8 +86,10 @@ def _raising(error: Exception, method: Method) -> str:
         return f"It fails: {error}"
     frames = traceback.extract_tb(error.__traceback__)
     method_file = getattr(getattr(method, "__code__", None), "co_filename", None)
-    place = next((frame for frame in reversed(frames) if frame.filename == method_file), frames[-1])
-    return f"It raises {error!r} at {place.filename}, line {place.lineno}."
+    failing = next(
+        (frame for frame in reversed(frames) if frame.filename == method_file), frames[-1]
+    )
+    return f"It raises {error!r} at {failing.filename}, line {failing.lineno}."
 
 
 def check_algorithm(function: Method, options: Mapping[str, Any] | None = None) -> list[str]:

@@ -93,8 +93,12 @@ def roles_of(
     clear = [clear_role(name) for name in names]
     roles = _by_names(names, clear)
     for order in _ORDERS:
-        place = order.index("fobj")
-        if not roles and len(names) > 5 and (clear[place] == "fobj" or is_called(names[place])):
+        position = order.index("fobj")
+        if (
+            not roles
+            and len(names) > 5
+            and (clear[position] == "fobj" or is_called(names[position]))
+        ):
             roles = _by_position(order, clear)
     roles = roles or _by_elimination(clear)
     objectives = [

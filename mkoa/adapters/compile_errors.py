@@ -59,7 +59,9 @@ def _advice(line: str, cause: str) -> str:
 def _message(function: FunctionType, cause: str) -> str:
     places = re.findall(r'File "(.+?)", line (\d+)|at (\S+\.py) \((\d+)\)', cause)
     found = [(a or c, int(b or d)) for a, b, c, d in places]
-    in_users_code = (place for place in found if not os.path.abspath(place[0]).startswith(_OURS))
+    in_users_code = (
+        location for location in found if not os.path.abspath(location[0]).startswith(_OURS)
+    )
     file, number = next(
         in_users_code, (function.__code__.co_filename, function.__code__.co_firstlineno)
     )

@@ -68,8 +68,8 @@ def _share_random_states() -> None:
     """Numba has global generators of its own. So they give the numbers that Python's would."""
     state: Any = np.random.get_state()
     _helperlib.rnd_set_state(_helperlib.rnd_get_np_state_ptr(), (int(state[2]), state[1].tolist()))
-    *words, place = random.getstate()[1]
-    _helperlib.rnd_set_state(_helperlib.rnd_get_py_state_ptr(), (place, words))
+    *words, position = random.getstate()[1]
+    _helperlib.rnd_set_state(_helperlib.rnd_get_py_state_ptr(), (position, words))
 
 
 def _for_numba(value: Any) -> Any:

@@ -67,8 +67,8 @@ def _grid(end: int) -> Any:
 
 def _quantile(values: Floats, share: float) -> Floats:
     """Of each column. NumPy's is NaN wherever a neighbour is infinite, even one without weight."""
-    ordered, place = np.sort(values, axis=0), share * (len(values) - 1)
-    below, weight = int(place), place % 1
+    ordered, position = np.sort(values, axis=0), share * (len(values) - 1)
+    below, weight = int(position), position % 1
     return (1 - weight) * ordered[below] + weight * ordered[below + 1] if weight else ordered[below]
 
 

@@ -107,9 +107,9 @@ def split(runs: pd.DataFrame, suites: Mapping[str, SuiteFacts]) -> list[Comparis
         facts = suites.get(suite, SuiteFacts(suite, has_designs=not is_benchmark))
         for dim, part in _by_dim(group, facts):
             if facts.functions:
-                place = {function: n for n, function in enumerate(facts.functions)}
+                position = {function: n for n, function in enumerate(facts.functions)}
                 appearance = part.groupby("algorithm", sort=False).ngroup()
-                part = part.iloc[np.lexsort([part.function.map(place), appearance])]
+                part = part.iloc[np.lexsort([part.function.map(position), appearance])]
             comparisons.append(
                 Comparison(suite, dim, budget, ordered(part, facts.zero_below), facts)
             )

@@ -99,10 +99,10 @@ def _timing(cells: list[Cell], dim: int | None, rule: Complexity, store: Store) 
     algorithm = cell.code.algorithm, cell.algorithm.method, cell.algorithm.parameters
     alone, whole = [], []
     for function in functions:
-        problem, place = get_problem(name, function, dim), (name, function, dim, count)
-        alone.append(_kept(store, partial(_t1, problem, count), place))
+        problem, task = get_problem(name, function, dim), (name, function, dim, count)
+        alone.append(_kept(store, partial(_t1, problem, count), task))
         measure = partial(_t2, cell, problem, count, rule.runs)
-        whole.append(_kept(store, measure, place, algorithm, repr(cell.handling), rule.runs))
+        whole.append(_kept(store, measure, task, algorithm, repr(cell.handling), rule.runs))
     loop = [rule.passes, "2014"] if rule.loop_of_2014 else [rule.passes]
     unit = _kept(store, partial(_t0, rule), *loop) if rule.passes else None
     return Timing(cell.label, dim, functions, count, unit, fmean(alone), fmean(whole))

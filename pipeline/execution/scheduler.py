@@ -63,8 +63,8 @@ def _in_turn(runs: list[RunSpec]) -> deque[RunSpec]:
     """
     by_cell = [list(group) for _, group in groupby(runs, key=lambda run: run.cell.name)]
     problems = dict.fromkeys(_problem(group[0].cell) for group in by_cell)
-    place = {problem: number for number, problem in enumerate(problems)}
-    by_cell.sort(key=lambda group: place[_problem(group[0].cell)])
+    position = {problem: number for number, problem in enumerate(problems)}
+    by_cell.sort(key=lambda group: position[_problem(group[0].cell)])
     return deque(
         [*(group[0] for group in by_cell), *(run for group in by_cell for run in group[1:])]
     )

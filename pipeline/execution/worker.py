@@ -79,7 +79,7 @@ def _machines_fault(error: BaseException) -> str:
 
 
 def _raised(error: BaseException, seconds: float) -> _Attempt:
-    place = traceback.extract_tb(error.__traceback__)[-1]
+    frame = traceback.extract_tb(error.__traceback__)[-1]
     status: Status = "error"
     cause = f"{type(error).__name__}: {error}"[:500]
     if isinstance(error, ForeignError):
@@ -87,7 +87,7 @@ def _raised(error: BaseException, seconds: float) -> _Attempt:
     if why := _machines_fault(error):
         status, cause = LOST, f"{why} ({cause})"
     fields: RunFields = {"status": status, "cause": cause, "traceback": own_traceback(error)}
-    return _Attempt(fields, seconds, f"{type(error)} {place.filename} {place.lineno}")
+    return _Attempt(fields, seconds, f"{type(error)} {frame.filename} {frame.lineno}")
 
 
 class _Stopwatch:

@@ -148,7 +148,7 @@ def _settle_dim(part: SheetResults, problems: list[ProblemSpec], hints: Hints) -
             hints.notes.append(f"{part.name} names no dimension, so D = {dim} is assumed.")
 
 
-def place(part: SheetResults, problems: list[ProblemSpec], hints: Hints) -> None:
+def assign_problem(part: SheetResults, problems: list[ProblemSpec], hints: Hints) -> None:
     """Settles all but the algorithm."""
     rows, own_names = part.rows, {problem.function for problem in problems if problem.script}
     alone = hints.functions[0] if len(hints.functions) == 1 else None

@@ -15,7 +15,7 @@ from pipeline.outside.labels import (
     OTHER,
     SURE,
     Facts,
-    Label,
+    TitleFacts,
     beside_a_mean,
     label_of,
     plain,
@@ -80,7 +80,7 @@ def _declared(titles: list[str], hints: Hints) -> dict[int, str]:
     return declared
 
 
-def _affixed(labels: dict[str, Label], taken: set[str]) -> Iterator[str]:
+def _affixed(labels: dict[str, TitleFacts], taken: set[str]) -> Iterator[str]:
     """The headings that say more than a name, as `Heron_std` does and `Mean-Shift` does not."""
     stems = Counter(label.rest for label in labels.values())
     every = len(labels) > 1 and all(label.facts for label in labels.values())
@@ -99,10 +99,10 @@ def _facts_of_headings(headings: dict[int, list[str]], taken: set[str]) -> dict[
     affixed = set(_affixed(labels, taken))
     summary = any(labels[text].facts.get("statistic") in SURE for text in affixed)
     found: dict[int, Facts] = {}
-    for place, heading in headings.items():
-        facts = found[place] = {}
+    for position, heading in headings.items():
+        facts = found[position] = {}
         for text in heading:
-            said, rest = labels[text] if text in affixed else Label({}, text)
+            said, rest = labels[text] if text in affixed else TitleFacts({}, text)
             if summary and text == heading[-1] and (statistic := beside_a_mean(rest)):
                 said, rest = said | {"statistic": statistic}, ""
             if "function" in said and ": " in text:  # As "F1: Bent Cigar".
@@ -137,31 +137,36 @@ def _settle_names(roles: set[str], found: dict[int, Facts], outer: Facts, hints:
     }
     known = roles | {key for facts in found.values() for key in facts} | {"function"} & {*outer}
     axis = _axis_of_names(list(named.values()), known, outer, hints)
-    for number, (place, name) in enumerate(named.items()):
+    for number, (position, name) in enumerate(named.items()):
         if axis in ("run", "step"):
-            found[place] |= {axis: int(name) if name.isdecimal() else number + 1, "counted": True}
+            found[position] |= {
+                axis: int(name) if name.isdecimal() else number + 1,
+                "counted": True,
+            }
         elif axis and (name or hints.layout):
-            found[place][axis] = name or (number, len(named))
+            found[position][axis] = name or (number, len(named))
         else:
-            del found[place]
+            del found[position]
 
 
 def _results(
     columns: Columns, found: dict[int, Facts], rows_repeat: bool, outer: Facts
 ) -> dict[int, Facts]:
     """Of the columns of numbers, those that hold results. The others are beside the point."""
-    found = {place: facts for place, facts in found.items() if "aside" not in facts}
+    found = {position: facts for position, facts in found.items() if "aside" not in facts}
     measures = {role: columns.roles.pop(role) for role in MEASURES if role in columns.roles}
-    series = {place: facts for place, facts in found.items() if facts.keys() & _SERIES}
-    stated = {place: facts for place, facts in found.items() if "statistic" in facts}
+    series = {position: facts for position, facts in found.items() if facts.keys() & _SERIES}
+    stated = {position: facts for position, facts in found.items() if "statistic" in facts}
     # Beside a column of results, the points of a curve add nothing. EvoloPy's Best is often 0.
     holds_runs = any({"run", "function"} & {*heading_facts} for heading_facts in series.values())
     if series and (holds_runs or not measures or "evolopy" in outer):
         return series | stated
     if not rows_repeat and any(facts["statistic"] in SURE for facts in stated.values()):
         names = {facts.get("algorithm") for facts in stated.values()} - {None}
-        unmarked = (place for place, facts in found.items() if facts.get("algorithm") in names)
-        means = {place: found[place] | {"statistic": "mean"} for place in unmarked}
+        unmarked = (
+            position for position, facts in found.items() if facts.get("algorithm") in names
+        )
+        means = {position: found[position] | {"statistic": "mean"} for position in unmarked}
         best = {measures["best"]: {"statistic": "best"}} if "best" in measures else {}
         return means | stated | best
     if measures:
@@ -169,7 +174,7 @@ def _results(
         if role == "error" and others:
             columns.roles["best"] = measures[others[0]]
         return {measures[role]: {"kind": role}}
-    return {place: facts for place, facts in found.items() if facts.get("statistic") != OTHER}
+    return {position: facts for position, facts in found.items() if facts.get("statistic") != OTHER}
 
 
 def _sample(cells: pd.Series) -> list[Any]:
@@ -189,31 +194,31 @@ def _roles(
 ) -> dict[str, int]:
     """What the user declares comes first, then a known heading, then a column's content."""
     declared = _declared(titles, hints)
-    roles = {role: place for place, role in declared.items()}
-    for place in (place for place in samples if place not in declared):
-        role = role_of(titles[place])
-        if role and role not in declared.values() and roles.setdefault(role, place) != place:
+    roles = {role: position for position, role in declared.items()}
+    for position in (position for position in samples if position not in declared):
+        role = role_of(titles[position])
+        if role and role not in declared.values() and roles.setdefault(role, position) != position:
             raise UserError(
-                f"{where}: the columns {titles[roles[role]]!r} and {titles[place]!r} both mean "
+                f"{where}: the columns {titles[roles[role]]!r} and {titles[position]!r} both mean "
                 f"{role}; name one in imports.ignore"
             )
-    for place, cells in samples.items():
-        if place not in roles.values() and cells and not _is_numeric(cells):
-            role = _role_by_content(cells) or (None if place else _role_of_first(titles, hints))
-            roles |= {role: place} if role and role not in roles else {}
+    for position, cells in samples.items():
+        if position not in roles.values() and cells and not _is_numeric(cells):
+            role = _role_by_content(cells) or (None if position else _role_of_first(titles, hints))
+            roles |= {role: position} if role and role not in roles else {}
     return roles
 
 
-def _may_hold_results(place: int, titles: list[str], hints: Hints) -> bool:
+def _may_hold_results(position: int, titles: list[str], hints: Hints) -> bool:
     """Without a heading it needs a layout, and is then still not the counter that pandas writes."""
-    if titles[place]:
-        return not _REMARKS.fullmatch(plain(titles[place]))
-    return bool(hints.layout) and not (place == 0 and any(titles))
+    if titles[position]:
+        return not _REMARKS.fullmatch(plain(titles[position]))
+    return bool(hints.layout) and not (position == 0 and any(titles))
 
 
 def _rows_repeat(body: pd.DataFrame, roles: dict[str, int]) -> bool:
     """Whether an algorithm and function take several rows. Merged cells leave blanks."""
-    keys = body[[place for role, place in roles.items() if role in _KEY_ROLES]]
+    keys = body[[position for role, position in roles.items() if role in _KEY_ROLES]]
     if "run" in roles or keys.empty:
         return "run" in roles or len(body) > 1
     return bool(keys.mask(keys == "").ffill().duplicated().any())
@@ -225,26 +230,26 @@ def settle(
     """`outer` is what the names of the sheet and the file say."""
     titles = [" ".join(heading) for heading in headings]
     samples = {
-        place: _sample(body[place])
-        for place, title in enumerate(titles)
-        if not (hints.names("ignore", title, str(place + 1)) or hints.names("only", title))
+        position: _sample(body[position])
+        for position, title in enumerate(titles)
+        if not (hints.names("ignore", title, str(position + 1)) or hints.names("only", title))
     }
     roles = (columns := Columns(_roles(where, titles, samples, hints))).roles
-    rest = {place for place, cells in samples.items() if cells} - {*roles.values()}
+    rest = {position for position, cells in samples.items() if cells} - {*roles.values()}
     stated = {roles.pop(role): {"statistic": role} for role in _STATED if role in roles}
     numeric = {
-        place: headings[place]
-        for place in sorted(rest)
-        if _is_numeric(samples[place]) and _may_hold_results(place, titles, hints)
+        position: headings[position]
+        for position in sorted(rest)
+        if _is_numeric(samples[position]) and _may_hold_results(position, titles, hints)
     }
     found = _facts_of_headings(numeric, {"function", "dim", "run"} & roles.keys())
     _settle_names(set(roles), found, outer, hints)
     columns.measured = _results(columns, found | stated, repeat := _rows_repeat(body, roles), outer)
-    for place in sorted({*range(len(titles))} - {*columns.measured, *roles.values()}):
-        if place in rest and not found.get(place, {}).keys() & _KNOWN:
-            columns.unknown[place] = titles[place] or str(place + 1)
-        elif titles[place] or place not in samples:
-            columns.unused.append(titles[place] or str(place + 1))
+    for position in sorted({*range(len(titles))} - {*columns.measured, *roles.values()}):
+        if position in rest and not found.get(position, {}).keys() & _KNOWN:
+            columns.unknown[position] = titles[position] or str(position + 1)
+        elif titles[position] or position not in samples:
+            columns.unused.append(titles[position] or str(position + 1))
     _check_complete(where, columns, titles, outer, hints)
     _check_distinct(where, columns, titles, may_be_runs=not (repeat or hints.layout))
     return columns
@@ -273,7 +278,7 @@ def _check_complete(
 
 
 def _check_distinct(where: str, columns: Columns, titles: list[str], may_be_runs: bool) -> None:
-    measured = [titles[place] for place in columns.measured]
+    measured = [titles[position] for position in columns.measured]
     numbered = len(measured) > 2 and len({re.sub(r"\d+$", "", title) for title in measured}) == 1
     if may_be_runs and numbered and columns.across == {"algorithm"}:
         raise UserError(
@@ -290,9 +295,10 @@ def _check_distinct(where: str, columns: Columns, titles: list[str], may_be_runs
             "mean and std, or set imports.layout=functions_by_algorithms"
         )
     firsts: dict[str, int] = {}
-    for place, facts in columns.measured.items():
-        if facts.get("statistic") != OTHER and firsts.setdefault(str(facts), place) != place:
+    for position, facts in columns.measured.items():
+        if facts.get("statistic") != OTHER and firsts.setdefault(str(facts), position) != position:
             raise UserError(
-                f"{where}: the columns {titles[firsts[str(facts)]]!r} and {titles[place]!r} mean "
+                f"{where}: the columns {titles[firsts[str(facts)]]!r} and "
+                f"{titles[position]!r} mean "
                 "the same; name one in imports.ignore, by its heading or its number"
             )

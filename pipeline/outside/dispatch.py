@@ -10,7 +10,7 @@ import pandas as pd
 from pipeline.errors import UserError
 from pipeline.model.cells import ProblemSpec
 from pipeline.outside import file_name_facts, iohprofiler
-from pipeline.outside.assign_problem import EVOLOPY, SheetResults, name_algorithms, place
+from pipeline.outside.assign_problem import EVOLOPY, SheetResults, assign_problem, name_algorithms
 from pipeline.outside.contest_results import read_contest
 from pipeline.outside.errors_or_values import suite_name
 from pipeline.outside.file_name_facts import Origin
@@ -139,7 +139,7 @@ class Reader:
                 part = SheetResults(
                     file.path.name, rows, layout, of_file, of_sheet, sheet, by_heading
                 )
-                place(part, self._problems, self._hints)
+                assign_problem(part, self._problems, self._hints)
                 parts.append(part)
             except UserError as fault:
                 if not isinstance(fault, NothingThere) and not _is_beside_the_runs(outer):
@@ -170,7 +170,7 @@ class Reader:
         part = SheetResults(
             file.path.name, rows, layout, Origin({"function": ""}, "", ""), _NO_ORIGIN
         )
-        place(part, self._problems, self._hints)
+        assign_problem(part, self._problems, self._hints)
         name_algorithms([part], False, self._hints)
         return part
 

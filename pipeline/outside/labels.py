@@ -69,7 +69,7 @@ _GENERIC = re.compile(
 )
 
 
-class Label(NamedTuple):
+class TitleFacts(NamedTuple):
     facts: Facts
     rest: str  # What is left: a name, or nothing.
 
@@ -92,7 +92,7 @@ def beside_a_mean(text: str) -> str | None:
     return "runs" if _COUNT.fullmatch(text) else OTHER if _DOUBTFUL.fullmatch(text) else None
 
 
-def _parsed(text: str) -> Label:
+def _parsed(text: str) -> TitleFacts:
     facts: Facts = {}
     for name, pattern in _PATTERNS.items():
         if found := pattern.search(text):
@@ -110,18 +110,18 @@ def _parsed(text: str) -> Label:
     if named := [name for name in (OTHER, *STATISTICS) if ("statistic", name) in meanings]:
         facts["statistic"] = named[0]
     if not words:
-        return Label(facts, "" if facts else text.strip())
+        return TitleFacts(facts, "" if facts else text.strip())
     rest = text[words[0].start() :] if not known else text[words[0].start() : words[-1].end()]
     rest = " ".join(rest.split()).strip(" _-.#:,")
     closing = ")" if rest.count("(") > rest.count(")") else ""
-    return Label(facts, rest.removesuffix("( )").strip() + closing)
+    return TitleFacts(facts, rest.removesuffix("( )").strip() + closing)
 
 
 @lru_cache(maxsize=10_000)
-def label_of(text: str) -> Label:
+def label_of(text: str) -> TitleFacts:
     """Of "Heron_mean": the statistic "mean", and the rest "Heron"."""
     if _TALLY.fullmatch(text):
-        return Label({"statistic": OTHER}, "")
+        return TitleFacts({"statistic": OTHER}, "")
     spelled = re.sub(r"(?i)standard[ _]deviation|st\.? dev\b", "std", text)
     spelled = re.sub(r"(?i)standard[ _]error|p[ _-]value|success[ _]rate", "sem", spelled)
     whole, parted = _parsed(spelled), _parsed(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", spelled))
@@ -129,4 +129,4 @@ def label_of(text: str) -> Label:
         not parted.rest or parted.facts.get("statistic") in SURE
     ):
         return parted
-    return whole if whole.facts else Label({}, text)
+    return whole if whole.facts else TitleFacts({}, text)

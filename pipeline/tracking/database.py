@@ -40,9 +40,11 @@ def _present_place(path: Path, number: str, location: str, run_ids: set[str]) ->
     here = [folder.resolve() / "mlruns" / number for folder in (Path.cwd(), path.parent)]
     if old.resolve() in here:
         return None
-    for place in here:
-        if place.is_dir() and not run_ids.isdisjoint(entry.name for entry in place.iterdir()):
-            return place
+    for destination in here:
+        if destination.is_dir() and not run_ids.isdisjoint(
+            entry.name for entry in destination.iterdir()
+        ):
+            return destination
     left_behind = not old.parents[1].exists() or (old.parents[1] / path.name).exists()
     return here[0] if left_behind and not path.is_absolute() else None
 
@@ -53,11 +55,11 @@ def follow_move(path: Path) -> None:
         experiments = database.execute("SELECT experiment_id, artifact_location FROM experiments")
         for number, old in experiments.fetchall():
             runs = database.execute("SELECT run_uuid FROM runs WHERE experiment_id = ?", [number])
-            place = _present_place(path, str(number), old or "", {run for (run,) in runs})
-            if place is not None:
+            destination = _present_place(path, str(number), old or "", {run for (run,) in runs})
+            if destination is not None:
                 names = {
                     "old": old,
-                    "new": place.as_uri() if "://" in old else str(place),
+                    "new": destination.as_uri() if "://" in old else str(destination),
                     "id": number,
                 }
                 database.execute(
