@@ -299,6 +299,6 @@ def _check_distinct(where: str, columns: Columns, titles: list[str], may_be_runs
         if facts.get("statistic") != OTHER and firsts.setdefault(str(facts), position) != position:
             raise UserError(
                 f"{where}: the columns {titles[firsts[str(facts)]]!r} and "
-                f"{titles[position]!r} mean "
-                "the same; name one in imports.ignore, by its heading or its number"
+                f"{titles[position]!r} mean the same; name one in imports.ignore, by its heading "
+                "or its number"
             )
