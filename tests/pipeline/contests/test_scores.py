@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from pipeline.contests import scores
@@ -96,3 +97,9 @@ def test_runs_that_solve_it_together_tie_whatever_their_final_errors():
 def test_a_value_that_is_no_number_is_not_left_out_of_a_mean():
     row = scores.feasibility(np.array([1.0, 3.0, np.nan]), np.zeros(3))
     assert np.isnan([row["mean f"], row["std f"]]).all() and row["best f"] == 1
+
+
+def test_totals_add_points_and_ranks_over_the_functions():
+    totals = scores.totals(pd.DataFrame({"a": [1, 4], "b": [9, 4], "c": [2, 0]}))
+    assert list(totals.itertuples()) == [("b", 13, 2.5), ("a", 5, 4.5), ("c", 2, 5)]
+    assert list(totals) == ["score", "ranks"]
