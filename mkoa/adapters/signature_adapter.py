@@ -36,7 +36,7 @@ class SignatureAdapter(Algorithm):
     def invoke(
         self, fun: Objective, names: dict[str, Any], seed: int, columns: bool | None
     ) -> None:
-        """Make the call with these values for its names. `columns` is that of a `IterationCost`."""
+        """Make the call with these values for its names. `columns` is as in `IterationCost`."""
 
     def accepted(self) -> list[str]:
         return [*self._defaults, "call"]

@@ -291,7 +291,7 @@ def _check_distinct(where: str, columns: Columns, titles: list[str], may_be_runs
     if may_be_runs and crossed and columns.across == {"algorithm"}:
         raise UserError(
             f"{where}: the columns {_listed(measured)} look like statistics of algorithms; "
-            f"end them in "
+            "end them in "
             "mean and std, or set imports.layout=functions_by_algorithms"
         )
     firsts: dict[str, int] = {}

@@ -99,8 +99,8 @@ def _contest(entry: _Submission, stated: str | None, studied: set[str]) -> Conte
     names = ("cec2022",) if len(entry.errors) == 16 and entry.stops is not None else None
     fitting = [CONTESTS[name] for name in names or _CONTESTS.get(len(entry.errors), ())]
     if stated:
-        return next((reading for reading in fitting if reading.suite == stated), None)
-    return next(iter(sorted(fitting, key=lambda reading: reading.suite not in studied)), None)
+        return next((contest for contest in fitting if contest.suite == stated), None)
+    return next(iter(sorted(fitting, key=lambda contest: contest.suite not in studied)), None)
 
 
 def _orders(stem: str, suite: str) -> dict[str, tuple[int, int]]:

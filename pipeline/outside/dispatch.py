@@ -120,11 +120,7 @@ class Reader:
                 kept.append(sheet)
         if not kept:
             raise NothingThere(f"{file}: none of {', '.join(titles)} is chosen; see imports.sheet")
-        if left := [
-            sheet.title
-            for sheet in sheets
-            if all(sheet is not sheet_results for sheet_results in kept)
-        ]:
+        if left := [sheet.title for sheet in sheets if all(sheet is not chosen for chosen in kept)]:
             hints.notes.append(f"Of {file}, these are left out: {', '.join(left)}.")
         return kept
 
@@ -183,7 +179,7 @@ class Reader:
         studies, strays = set(filter(self._is_study, list(self._folders))), []
         outside = (file for file in self._files if studies.isdisjoint(file.path.parents))
         logs = map(iohprofiler.described, filter(iohprofiler.is_description, outside))
-        descriptions = {path: log_file for log in logs for path, log_file in log.items()}
+        descriptions = {path: description for log in logs for path, description in log.items()}
         for file in self._files:
             try:
                 if file.path.name == "runs.csv" and (

@@ -27,10 +27,8 @@ def suite_name(text: str) -> str:
     names = {name: name for name in SUITES} | {
         name: contest.suite for name, contest in CONTESTS.items()
     }
-    spellings = (
-        (pattern, (plain(name), name.replace("20", "", 1))) for name, pattern in names.items()
-    )
-    return next((spelling for spelling, known in spellings if plain(text) in known), text)
+    spellings = ((suite, (plain(name), name.replace("20", "", 1))) for name, suite in names.items())
+    return next((suite for suite, known in spellings if plain(text) in known), text)
 
 
 def number_of(function: str) -> int | None:

@@ -97,16 +97,16 @@ def _joined(
 
 def merge(runs: pd.DataFrame, imported: Imported) -> tuple[pd.DataFrame, list[str]]:
     """A study's runs followed by the imported ones, and what a reader must know about those."""
-    notes, parts = list[str](), [source_runs := completed(runs)]
-    known = defaultdict(list, {name: [rows] for name, rows in source_runs.groupby("algorithm")})
+    notes, parts = list[str](), [computed := completed(runs)]
+    known = defaultdict(list, {name: [rows] for name, rows in computed.groupby("algorithm")})
     kinds = ["suite", "dim", "budget"]
     stated = (
-        source_runs if len(source_runs) else pd.concat([source_runs, *imported.sources])
+        computed if len(computed) else pd.concat([computed, *imported.sources])
     ).drop_duplicates(kinds)
     for source in imported.sources:
         source = _with_targets(_with_budget(source, stated, notes), notes)
         parts += [_joined(rows, known, notes) for rows in _algorithms(source)]
-        for row in source.drop_duplicates(kinds).itertuples() if len(source_runs) else ():
+        for row in source.drop_duplicates(kinds).itertuples() if len(computed) else ():
             if not (stated[kinds] == [row.suite, row.dim, row.budget]).all(axis=1).any():
                 notes.append(
                     f"{row.source} has runs on {row.suite} at D = {row.dim} with {row.budget}. This"
