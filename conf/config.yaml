@@ -29,7 +29,8 @@ output: null # results/<name>
 store: results/store
 
 ray:
-  address: null # RAY_ADDRESS, else a private local Ray.
+  enabled: auto # For a cluster or a large study; or true or false.
+  address: null # RAY_ADDRESS, else this machine alone.
   num_cpus: null # All the cores that this process may use.
 
 mlflow:

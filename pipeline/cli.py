@@ -10,11 +10,24 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from pipeline.commands import COMMANDS
-from pipeline.errors import RESUME, Terminated, UserError, redact
+from pipeline.errors import RESUME, UserError, redact
 
 
-def _terminate(*_: Any) -> NoReturn:
-    raise Terminated
+class _Stopped(KeyboardInterrupt):
+    """After a plain KeyboardInterrupt within an import, Python would disregard our exit code."""
+
+
+class _Stopper:
+    """Handles Ctrl-C and SIGTERM alike. A library may turn the exception into one of its own."""
+
+    def __init__(self) -> None:
+        self.arrived = 0
+        for kind in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(kind, self._stop)
+
+    def _stop(self, number: int, _: Any) -> NoReturn:
+        self.arrived = number
+        raise _Stopped
 
 
 def _run_command(arguments: Sequence[str]) -> int:
@@ -38,20 +51,17 @@ def _environments_fault(error: Exception) -> str:
 
 def main(arguments: Sequence[str]) -> int:
     """Exit codes: 0 done, 1 a run or check failed, 2 bad input or environment, 128 + a signal."""
-    signal.signal(signal.SIGTERM, _terminate)
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs inherit "ignore".
+    stopper = _Stopper()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
         return _run_command(arguments)
-    except UserError as error:
-        message = str(error)
-    except (MemoryError, OSError, ImportError, RuntimeError) as error:
-        message = _environments_fault(error)
-    except KeyboardInterrupt as interrupt:
-        print(f"\nStopped. {RESUME}", file=sys.stderr)
-        return 128 + (signal.SIGTERM if isinstance(interrupt, Terminated) else signal.SIGINT)
+    except (Exception, KeyboardInterrupt) as error:
+        if stopper.arrived or isinstance(error, KeyboardInterrupt):
+            print(f"\nStopped. {RESUME}", file=sys.stderr)
+            return 128 + (stopper.arrived or signal.SIGINT)
+        message = str(error) if isinstance(error, UserError) else _environments_fault(error)
     print(f"Error: {redact(message)}", file=sys.stderr)
     return 2
 

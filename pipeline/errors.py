@@ -13,10 +13,6 @@ class UserError(Exception):
     """Bad input, or a fault of the environment. Its message names the cause and the mend."""
 
 
-class Terminated(KeyboardInterrupt):
-    """SIGTERM, which ends a study as Ctrl-C does."""
-
-
 @contextmanager
 def checking(subject: str = "") -> Iterator[None]:
     """Turn the library's complaints about arguments into a `UserError`."""
@@ -29,3 +25,8 @@ def checking(subject: str = "") -> Iterator[None]:
 def redact(text: str) -> str:
     """Hide the password of any address in `text`."""
     return _SECRET_IN_QUERY.sub(r"\1***", _PASSWORD.sub(r"\1***@", text))
+
+
+def first_line(error: BaseException) -> str:
+    """Of a library's message, without its full stop, to stand within a sentence of ours."""
+    return str(error).strip().split("\n")[0].rstrip(".")

@@ -14,9 +14,10 @@ from mkoa.core.fingerprint import digest
 from pipeline.analysis.comparisons import split
 from pipeline.contests import rules, timing
 from pipeline.errors import checking
-from pipeline.execution import cluster
 from pipeline.execution.file_shipping import FileShipping
+from pipeline.execution.placement import Placement
 from pipeline.execution.scheduler import Finished, Interference, Scheduler
+from pipeline.execution.workers import Work
 from pipeline.model.cells import Cell, RunSpec
 from pipeline.outside import Imported, merge, read_imports
 from pipeline.planning.plan import Plan, check_analysis
@@ -39,7 +40,7 @@ SLOW_SECONDS = 20
 
 
 def _load_report() -> None:
-    """It takes seconds, so it is done while Ray starts, and not at the top of this module."""
+    """It takes a second, so it is done while the workers start, and only if they do."""
     for module in ("pipeline.report.assembly", "pipeline.report.build"):
         import_module(module)
 
@@ -49,15 +50,15 @@ def compute(
     runs: list[RunSpec],
     interference: Interference,
     proven: frozenset[str] = frozenset(),
-    meanwhile: cluster.Work = lambda: None,
+    meanwhile: Work = lambda: None,
 ) -> Generator[list[Finished], None, None]:
-    """The outcomes of `runs`, from a Ray that lasts as long as this iterator."""
+    """The outcomes of `runs`, from workers that last as long as this iterator."""
     settings, own_code = plan.settings, any(cell.scripts for cell in plan.cells)
     scheduler = Scheduler(
         runs, FileShipping(plan.snapshot, settings.run_folders), proven, interference
     )
     with (
-        cluster.workers(settings.ray_address, settings.num_cpus, own_code, meanwhile) as workers,
+        Placement(settings, len(runs)).workers(own_code, meanwhile) as workers,
         terminal.bar("Computing", len(runs)) as progress,
     ):
         for batch in scheduler.outcomes(workers):
@@ -167,7 +168,13 @@ def run_study(plan: Plan) -> int:
     with Store(settings.store) as store, Tracker(settings) as tracker:
         stored = StoredRuns(store, plan)
         damaged, missing = store.damaged, stored.missing()
-        show_plan(plan, len(missing), damaged, stored.recomputed())
+        show_plan(
+            plan,
+            len(missing),
+            damaged,
+            stored.recomputed(),
+            Placement(settings, len(missing)).text(),
+        )
         if imported.readings:
             print("Imported", *imported.readings, sep="\n  ", flush=True)
         _fill(plan, stored, tracker)

@@ -18,6 +18,7 @@ def update_manifest(plain: dict[str, Any]) -> None:
     """Bring a manifest's JSON to today's form."""
     for job in plain["jobs"]:
         job["analysis"] = _LATER_ANALYSIS | job["analysis"]
+        job["ray"].setdefault("enabled", "auto")
     packages = plain["packages"]
     if packages.get("mkoa") == FIRST_VERSION and "ioh" in packages:  # Release 0.1 listed no ioh.
         packages["mkoa"] = "0.2.0"

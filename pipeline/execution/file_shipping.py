@@ -11,7 +11,7 @@ from dataclasses import replace
 from mkoa import limits
 from pipeline.errors import RESUME, UserError
 from pipeline.execution.batches import Batch, Outcome
-from pipeline.execution.cluster import Workers
+from pipeline.execution.workers import Workers
 from pipeline.usercode.inputs import BUILT_IN, Snapshot
 
 

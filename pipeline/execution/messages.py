@@ -1,15 +1,15 @@
-"""What a study and its Ray process say to each other."""
+"""What a study and the process that has its workers say to each other."""
 
 from enum import Enum, auto
 from typing import NamedTuple
 
 
 class Start(NamedTuple):
-    address: str | None  # None starts a private Ray.
-    folder: str | None  # Where that keeps its sockets and logs.
-    num_cpus: int | None
+    address: str | None  # Of a cluster.
+    folder: str | None  # Where a private Ray keeps its sockets and logs.
+    num_cpus: int
     homes: dict[str, str]  # The user's, by variable, for the workers of a private Ray.
-    signature: dict[str, str]  # What each worker must agree on.
+    signature: dict[str, str]  # What each worker of Ray must agree on.
     show_output: bool  # Whether to pass on what users' code prints.
 
 
@@ -38,7 +38,7 @@ class Printed(NamedTuple):
 
 
 class Trouble(NamedTuple):
-    """Ray failed, and the study cannot go on."""
+    """Ray or the pool failed, and the study cannot go on."""
 
     cause: str
 

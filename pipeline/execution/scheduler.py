@@ -7,10 +7,10 @@ from itertools import groupby
 from typing import NamedTuple
 
 from pipeline.execution.batches import Batch, Exit, Outcome, failure
-from pipeline.execution.cluster import Workers
 from pipeline.execution.crash_cause import ATTEMPTS, crash_cause
 from pipeline.execution.file_shipping import FileShipping
 from pipeline.execution.messages import Death
+from pipeline.execution.workers import Workers
 from pipeline.model.cells import Cell, RunSpec
 from pipeline.model.records import LOST, Status
 from pipeline.storage import record_format

@@ -176,7 +176,7 @@ def _answer(node: str, batch: Batch, bundle: bytes | None) -> list[Outcome] | bo
 
 
 def _isolated(node: str, batch: Batch, bundle: bytes | None) -> bytes:
-    """Ray does not say how a worker died, so this one watches a process do its work."""
+    """Nobody is told how a worker died, so this one watches a process do its work."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "batch")
         file.write_bytes(pickle.dumps((node, batch, bundle)))

@@ -29,6 +29,7 @@ class ConstraintsNode(TypedDict):
 
 
 class RayNode(TypedDict):
+    enabled: bool | str
     address: str | None
     num_cpus: int | None
 

@@ -56,9 +56,18 @@ def tracking_uri(given: object, name: str) -> str:
     raise UserError(f"mlflow.tracking_uri {fault}")
 
 
-def ray_address(given: object) -> str | None:
-    """None stands for a private local Ray."""
+def ray_address(given: object, enabled: bool | str) -> str | None:
+    """None stands for this machine alone. `enabled` is the value of ray.enabled."""
+    if enabled is False:
+        if given not in (None, "", "local"):
+            raise UserError("only Ray can join a cluster; leave out ray.enabled or ray.address")
+        return None
     address = str(given) if given not in (None, "") else os.environ.get("RAY_ADDRESS") or "local"
+    if (enabled is True or address != "local") and not find_spec("ray"):
+        raise UserError(
+            "Ray is not installed; add it with: pip install ray. Or compute on this machine "
+            "without it: ray.enabled=false"
+        )
     if address.startswith("ray://") and not find_spec("grpc"):
         raise UserError(
             f"{address} needs Ray's client; add it with: pip install 'mkoa[client]'. Or run the "

@@ -13,6 +13,7 @@ from pipeline.model.presentation import FORMATS, WIDTHS, Figures, Presentation
 from pipeline.planning import addresses
 from pipeline.support.shell_text import file_name
 
+AUTO = "auto"
 _STUDY_WIDE = (
     "name",
     "output",
@@ -44,6 +45,7 @@ class Settings:
     name: str
     output: Path
     store: Path
+    ray_enabled: bool | str  # Or AUTO.
     ray_address: str | None
     num_cpus: int | None
     tracking_uri: str | None  # None if tracking is off.
@@ -156,13 +158,15 @@ def read_settings(jobs: list[Job], default_name: str) -> Settings:
     name, mlflow = default_name if job.name in (None, "") else str(job.name), job.mlflow
     with checking():
         tracked = _switch("mlflow.enabled", mlflow["enabled"])
+        ray_enabled = _choice("ray.enabled", job.ray["enabled"], (AUTO, True, False))
         return Settings(
             name=name,
             output=writable_folder(
                 "output", Path("results", file_name(name)) if job.output is None else job.output
             ),
             store=writable_folder("store", job.store),
-            ray_address=addresses.ray_address(job.ray["address"]),
+            ray_enabled=ray_enabled,
+            ray_address=addresses.ray_address(job.ray["address"], ray_enabled),
             num_cpus=optional_count("ray.num_cpus", job.ray["num_cpus"], 4096),
             tracking_uri=addresses.tracking_uri(mlflow["tracking_uri"], name) if tracked else None,
             curve_points=limits.count("mlflow.curve_points", mlflow["curve_points"], 10_000),

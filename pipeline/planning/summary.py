@@ -22,7 +22,9 @@ def _call(spec: AlgorithmSpec) -> str:
     return f"{call}, with {values}" if values else call
 
 
-def show_plan(plan: Plan, missing: int, damaged: int, again: Mapping[tuple[str, str], int]) -> None:
+def show_plan(
+    plan: Plan, missing: int, damaged: int, again: Mapping[tuple[str, str], int], workers: str
+) -> None:
     labels = list(dict.fromkeys(cell.label for cell in plan.cells))
     problems = {
         (cell.problem.suite, cell.problem.function, cell.problem.dim) for cell in plan.cells
@@ -41,6 +43,8 @@ def show_plan(plan: Plan, missing: int, damaged: int, again: Mapping[tuple[str, 
         print(
             f"  runs        {plan.size:,}: {plan.size - missing:,} stored, {missing:,} to compute"
         )
+    if missing:
+        print(f"  workers     {workers}")
     for cell in {cell.label: cell for cell in plan.cells}.values():
         if cell.algorithm.adapter and issubclass(
             ADAPTERS[cell.algorithm.adapter], SignatureAdapter

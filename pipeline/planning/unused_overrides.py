@@ -33,7 +33,7 @@ def _reasons(plan: Plan) -> Iterator[tuple[str, str]]:
     if not contest or "u_score" not in contest.tables:
         yield "analysis.target", "it is for analysis.official=cec2024 and cec2025"
     if settings.ray_address:
-        yield "ray.num_cpus", "it is for a local Ray, and this study joins a cluster"
+        yield "ray.num_cpus", "it is for this machine alone, and this study joins a cluster"
     if not settings.tracking_uri:
         for key in ("mlflow.tracking_uri", "mlflow.curve_points", "mlflow.wait"):
             yield key, "mlflow.enabled is false"

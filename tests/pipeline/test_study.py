@@ -24,7 +24,7 @@ OUTPUT = "results/cec2017"
 @pytest.fixture(scope="module")
 def first(tmp_path_factory):
     folder = Folder(tmp_path_factory.mktemp("study"))
-    folder.output = folder.run(*STUDY, "-m", "algorithm=mkoa,gwo", "ray.num_cpus=2")
+    folder.output = folder.run(*STUDY, "-m", "algorithm=mkoa,gwo", "ray.enabled=true")
     folder.database = f"sqlite:///{folder.path}/mlflow.db"
     return folder
 
@@ -130,7 +130,7 @@ def test_the_report_reads_without_scripts(first, browser):
 def test_repeating_computes_nothing_and_logs_nothing(first):
     report = (first.path / OUTPUT / "report.html").stat().st_mtime_ns
     assert "12 stored, 0 to compute" in first.run(
-        *STUDY, "-m", "algorithm=mkoa,gwo", "ray.num_cpus=2"
+        *STUDY, "-m", "algorithm=mkoa,gwo", "ray.enabled=true"
     )
     assert [len(part) for part in logged(first.database, "cec2017")[1:]] == [12, 1]
     assert len(logged(first.database, "cec2017 medians")[1]) == 2

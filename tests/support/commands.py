@@ -54,12 +54,13 @@ class Folder:
     def __init__(self, path):
         self.path = path
         self.started = []
+        self.always = []  # Overrides for every command.
 
     def start(self, *arguments, env=None, within=(), **options):
         log = self.path / f"command{len(self.started)}.log"
         with log.open("w") as output:
             process = subprocess.Popen(
-                [*within, sys.executable, "-m", "pipeline", *map(str, arguments)],
+                [*within, sys.executable, "-m", "pipeline", *map(str, arguments), *self.always],
                 cwd=self.path,
                 env=os.environ | (env or {}),
                 stdout=output,

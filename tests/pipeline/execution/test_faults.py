@@ -37,9 +37,13 @@ def undisturbed(tmp_path_factory):
     return folder.digests(OUTPUT)
 
 
-@pytest.fixture
-def folder(folder):
+@pytest.fixture(params=["ray", "pool"])
+def folder(folder, request):
     (folder.path / "slow.py").write_text(SLOW)
+    on_ray = request.param == "ray"
+    folder.always = [f"ray.enabled={str(on_ray).lower()}"]
+    # What the command lines of a first process, and of a busy worker, have in them.
+    folder.first, folder.worker = ("gcs_server", "run_batch") if on_ray else ("spawn_main",) * 2
     return folder
 
 
@@ -53,7 +57,7 @@ def test_signals_lose_nothing_and_leave_nothing(folder, undisturbed):
     for number, code in ((signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)):
         for moment in ("starting", "computing"):
             process = under_way(folder) if moment == "computing" else folder.start(*STUDY)
-            wait_for(lambda: any("gcs_server" in "".join(p["cmdline"]) for p in folder.processes()))
+            wait_for(lambda: any(folder.first in "".join(p["cmdline"]) for p in folder.processes()))
             (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
             assert "Traceback" not in folder.finish(process, code)
             wait_for(lambda: not folder.processes(), 20)
@@ -72,7 +76,7 @@ def test_killed_and_terminated_workers(folder, undisturbed):
             return [
                 p
                 for p in psutil.Process(process.pid).children(True)
-                if "run_batch" in "".join(p.cmdline())
+                if folder.worker in "".join(p.cmdline())
             ]
 
     wait_for(busy_workers)[0].kill()

@@ -6,9 +6,11 @@ import sys
 from pathlib import Path
 
 import pytest
+from commands import planned
 
 from pipeline.execution import cluster
 from pipeline.execution.cores import usable_cores
+from pipeline.execution.placement import Placement
 from pipeline.support import shell_text
 
 V1, V2 = "sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs", "sys/fs/cgroup"
@@ -45,11 +47,11 @@ def test_slurm_limits_the_cores(tmp_path, large_machine, monkeypatch):
 
 
 @pytest.mark.servers
-def test_ray_gets_the_cores_of_the_affinity():
+def test_ray_gets_the_cores_of_the_affinity(here):
     allowed = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(allowed)})
     try:
-        with cluster.workers(None, None, False) as workers:
+        with Placement(planned("ray.enabled=true").settings, 9).workers(False) as workers:
             assert workers.cores == 1
     finally:
         os.sched_setaffinity(0, allowed)
