@@ -15,7 +15,8 @@ import numpy as np
 from mkoa import limits
 from mkoa.adapters.languages import language_of
 from mkoa.catalogue import Method, get_algorithm
-from mkoa.problems.problem import Problem, beats_optimum, error_of
+from mkoa.core.optimum import beats_optimum, error_of
+from mkoa.problems.problem import Problem
 from mkoa.run import Budget, ConstraintRule, Interrupted, Result, Run
 
 if TYPE_CHECKING:

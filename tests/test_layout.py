@@ -20,7 +20,7 @@ ROOMS = {
     "storage": "planning usercode analysis compat",
     "compat": "usercode storage",
     "execution": "planning usercode storage",
-    "tracking": "planning storage",
+    "tracking": "planning storage compat.old_summaries",
     "outside": "planning storage analysis",
     "contests": "analysis report",
     "contests.timing": "execution storage",

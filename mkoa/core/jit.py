@@ -18,12 +18,12 @@ from typing import Any, cast
 
 import numba
 import numpy as np
-import platformdirs
 from filelock import FileLock
 from numba.core import caching, types
 from numba.core.ccallback import CFunc
 from numpy.typing import NDArray
 
+from mkoa.core.cache import cache_folder
 from mkoa.core.fingerprint import fingerprint
 
 Floats = NDArray[np.float64]
@@ -36,11 +36,6 @@ intrinsic: Any = numba.extending.intrinsic
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _DOUBLES = types.CPointer(types.float64)
 KEPT_DAYS, KEPT_VERSIONS = 30, 4
-
-
-def cache_folder() -> Path:
-    """Where machine code is kept: `MKOA_CACHE_DIR`, else the user's cache."""
-    return Path(os.environ.get("MKOA_CACHE_DIR") or platformdirs.user_cache_dir("mkoa"))
 
 
 @cache

@@ -1,6 +1,5 @@
 """What an optimisation problem is, whether it is written in Python or compiled."""
 
-import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from typing import Any, cast
@@ -16,17 +15,6 @@ from mkoa.core.jit import Floats, Kernel
 from mkoa.core.points import OBJECT
 from mkoa.problems.arguments import as_bounds, as_integrality, as_starts, as_values
 from mkoa.problems.constraints import as_constraints
-
-
-def error_of(value: Any, optimum: float | None, maximize: bool) -> Any:
-    """How far `value` falls short of the optimum; NaN if that is unknown."""
-    best = math.nan if optimum is None else optimum
-    return best - value if maximize else value - best
-
-
-def beats_optimum(value: Any, error: Any) -> Any:
-    """Whether a value with this error is better than the optimum by more than rounding."""
-    return error < -1e-8 * np.maximum(1.0, np.abs(value))
 
 
 class PartlyComputed(KeyboardInterrupt):

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
+from mkoa.core.optimum import error_of
 from mkoa.problems import get_problem, get_suite
-from mkoa.problems.problem import error_of
 from mkoa.run import Budget, ConstraintRule
 from pipeline.compat.old_records import was_built_in
 from pipeline.compat.released_names import FIRST_SUITES

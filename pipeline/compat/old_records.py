@@ -1,6 +1,5 @@
 """What the records, manifests and summaries of earlier releases lack, or say differently."""
 
-import csv
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -22,18 +21,6 @@ def update_manifest(plain: dict[str, Any]) -> None:
     packages = plain["packages"]
     if packages.get("mkoa") == FIRST_VERSION and "ioh" in packages:  # Release 0.1 listed no ioh.
         packages["mkoa"] = "0.2.0"
-
-
-def _results(table: Path) -> list[tuple[str, ...]]:
-    csv.field_size_limit(2**31 - 1)
-    with table.open(encoding="utf-8", newline="") as file:
-        names = "algorithm", "identity", "seed", "digest", "best"
-        return sorted(tuple(row[name] for name in names) for row in csv.DictReader(file))
-
-
-def have_same_runs(first: Path, second: Path) -> bool:
-    """Release 0.1 keyed a summary in MLflow by its own source, so only its `runs.csv` tells."""
-    return _results(first) == _results(second)
 
 
 def was_built_in(method: str, parameters: Collection[str]) -> bool:

@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from mkoa.core.jit import cache_folder
+from mkoa.core.cache import cache_folder
 from pipeline.errors import UserError, first_line
 from pipeline.execution.messages import Start
 from pipeline.execution.workers import Work, Workers, WorkersFailed

@@ -12,8 +12,9 @@ from mkoa.adapters import compiled
 from mkoa.algorithm import Algorithm
 from mkoa.catalogue import ADAPTERS, get_algorithm
 from mkoa.core.fingerprint import digest, version
+from mkoa.core.optimum import error_of
 from mkoa.problems import get_problem, get_suite, suite_revision
-from mkoa.problems.problem import Problem, error_of
+from mkoa.problems.problem import Problem
 from mkoa.revisions import CURRENT, Release
 from mkoa.run import Budget, ConstraintRule
 from pipeline.model.cell_key import CellKey

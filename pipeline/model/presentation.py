@@ -4,22 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from mkoa.catalogue import facts_of
+from pipeline.model.figure_norms import WIDTHS
 
 PUBLISHED = " (published)"  # Ends the name of an algorithm that has a paper's figures for runs.
-WIDTHS = {"column": 3.5, "page": 7.2}  # Inches.
-FORMATS = ("pdf", "png", "svg")
-# Okabe and Ito's colour-blind-safe colours without yellow, and two of Paul Tol's.
-COLOURS = (
-    "#D55E00",
-    "#0072B2",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-    "#000000",
-    "#882255",
-    "#999999",
-)
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from typing import Any
 from mkoa import limits
 from pipeline.contests.rules import CONTESTS
 from pipeline.errors import UserError, checking
+from pipeline.model.figure_norms import FORMATS, WIDTHS
 from pipeline.model.jobs import FiguresNode, Job
-from pipeline.model.presentation import FORMATS, WIDTHS, Figures, Presentation
+from pipeline.model.presentation import Figures, Presentation
 from pipeline.planning import addresses
 from pipeline.support.shell_text import file_name
 

@@ -28,8 +28,8 @@ from mlflow.entities import Metric, Param, RunTag, ViewType
 from mlflow.exceptions import MlflowException
 
 from mkoa.core.fingerprint import digest
-from pipeline.compat.old_records import have_same_runs
-from pipeline.model.presentation import COLOURS
+from pipeline.compat.old_summaries import have_same_runs
+from pipeline.model.figure_norms import COLOURS
 from pipeline.model.records import RunRecord
 from pipeline.storage import store
 from pipeline.tracking import bulk, database, logged_run, schema, views

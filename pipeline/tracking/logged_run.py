@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mkoa.problems.problem import error_of
+from mkoa.core.optimum import error_of
 from pipeline.model.records import RunRecord
 from pipeline.tracking.messages import RunOffer
 

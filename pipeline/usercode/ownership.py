@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+from mkoa.core.cache import cache_folder
 from mkoa.core.fingerprint import ROOT
-from mkoa.core.jit import cache_folder
 
 _SYSTEM = "/proc /sys /dev /etc /run /bin /lib /usr/bin /usr/lib /usr/share /usr/local/lib"
 _SETTINGS = "~/.cache ~/.config ~/.matplotlib ~/.ipython"

@@ -10,7 +10,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 
-from pipeline.model.presentation import COLOURS, WIDTHS
+from pipeline.model.figure_norms import COLOURS, WIDTHS
 from pipeline.report.figures.fonts import FIRST_FONT
 
 WIDTH = WIDTHS["page"]

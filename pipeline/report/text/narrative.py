@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from mkoa.problems.problem import beats_optimum
+from mkoa.core.optimum import beats_optimum
 from pipeline.analysis import pairwise, summaries
 from pipeline.analysis.anytime import Course
 from pipeline.analysis.comparisons import GOOD, Comparison
