@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 
 from pipeline.commands import COMMANDS
 from pipeline.errors import RESUME, UserError, redact
+from pipeline.support.child import collect_rarely
 
 
 class _Stopped(KeyboardInterrupt):
@@ -68,7 +69,7 @@ def main(arguments: Sequence[str]) -> int:
 
 def launch() -> int:
     """As a process of its own, which spends less on looking for garbage among its imports."""
-    gc.set_threshold(50_000)
+    collect_rarely()
     code = main(sys.argv[1:])
     gc.freeze()
     return code

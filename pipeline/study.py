@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from mkoa.core.fingerprint import digest
+from mkoa.core.fingerprint import digest, version
 from pipeline.analysis.comparisons import split
 from pipeline.contests import rules, timing
 from pipeline.errors import checking
@@ -153,9 +153,9 @@ def _track(plan: Plan, report: "Report", tracker: Tracker) -> None:
     if uri := plan.settings.tracking_uri:
         folder, command = str(report.folder.resolve()), shlex.join(plan.arguments)
         content = folder, report.files, command, view, report.labels
-        tracker.offer(
-            SummaryOffer(report.key, digest(report.revision, view, *report.files), *content)
-        )
+        # Another MLflow must look at the database, whose schema may not be its own.
+        revision = digest(report.revision, view, version("mlflow"), *report.files)
+        tracker.offer(SummaryOffer(report.key, revision, *content))
         follow(tracker)
         show_tracking(tracker, uri, view)
 
@@ -168,6 +168,7 @@ def run_study(plan: Plan) -> int:
     with Store(settings.store) as store, Tracker(settings) as tracker:
         stored = StoredRuns(store, plan)
         damaged, missing = store.damaged, stored.missing()
+        tracker.begin(expects_new_runs=bool(missing))
         show_plan(
             plan,
             len(missing),

@@ -3,11 +3,15 @@
 import ast
 import hashlib
 import importlib.metadata
+import json
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from importlib.util import decode_source
 from pathlib import Path
 from typing import Any
+
+from mkoa.core.cache import cache_folder
 
 ROOT = Path(__file__).resolve().parents[2]
 version = cache(importlib.metadata.version)  # Of an installed package; a look-up is slow.
@@ -59,19 +63,43 @@ def _meaning(node: Any) -> str:
     return f"{type(node).__name__}({','.join(fields)})"
 
 
+def _analysed(source: str) -> tuple[str, list[tuple[str, str]]]:
+    """The hash of a source's meaning, and what it imports from this project."""
+    tree = ast.parse(source)
+    ours = [used for used in imports(tree) if used[0].partition(".")[0] in ("mkoa", "pipeline")]
+    return digest(_meaning(tree)), ours
+
+
+@cache
+def _method() -> str:
+    return digest(Path(__file__).read_bytes())
+
+
+def _remembered(source: str) -> tuple[str, list[tuple[str, str]]]:
+    """As `_analysed`, which would cost every process half a second. It goes by the whole text."""
+    file = cache_folder() / "sources" / f"{digest(_method(), source)}.json"
+    with suppress(OSError, ValueError, TypeError):
+        meaning, used = json.loads(file.read_bytes())
+        return meaning, used
+    analysed = _analysed(source)
+    with suppress(OSError):
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(analysed))
+    return analysed
+
+
 @cache
 def _module(module: str) -> tuple[str, frozenset[str]]:
     """The hash of one of this project's modules, and the project's modules that it imports."""
     file = module_file(module, ROOT)
     if file is None:
         return "", frozenset()
-    tree = ast.parse(read_source(file))
+    meaning, imported = _remembered(read_source(file))
     used = {
         f"{parent}.{name}" if module_file(f"{parent}.{name}", ROOT) else parent
-        for parent, name in imports(tree)
-        if parent.partition(".")[0] in ("mkoa", "pipeline")
+        for parent, name in imported
     }
-    return digest(_meaning(tree)), frozenset(used)
+    return meaning, frozenset(used)
 
 
 def closure(module: str) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # Its statistics, which are slow to import, load when they are first used.
 
 from pipeline.analysis import Floats, exact, pairwise
 from pipeline.analysis.standing import Samples, order_of_runs
@@ -36,7 +36,7 @@ def _normal_test(pairs: Pairs, mean_a12: float) -> tuple[float, float]:
     variances, half_steps = [], []
     for having, lacking in pairs:
         m, n = len(having), len(lacking)
-        ties = stats.tiecorrect(stats.rankdata(np.concatenate([having, lacking])))
+        ties = scipy.stats.tiecorrect(scipy.stats.rankdata(np.concatenate([having, lacking])))
         variances.append(ties * (m + n + 1) / (12 * m * n))
         half_steps.append(0.5 / (m * n))
     standard_error = math.sqrt(sum(variances)) / len(pairs)
@@ -44,7 +44,9 @@ def _normal_test(pairs: Pairs, mean_a12: float) -> tuple[float, float]:
         return 1.0, 0.0
     continuity = max(half_steps) / len(pairs)
     z = max(0, abs(mean_a12 - 0.5) - continuity) / standard_error
-    return 2 * stats.norm.sf(z), stats.norm.isf(_INTERVAL_LEVEL / 2) * standard_error + continuity
+    return 2 * scipy.stats.norm.sf(z), scipy.stats.norm.isf(
+        _INTERVAL_LEVEL / 2
+    ) * standard_error + continuity
 
 
 def _interval(mean_a12: float, reach: float) -> tuple[float, float]:

@@ -4,6 +4,7 @@ Ray and MLflow each live in one. So neither can hold up or end a study, and neit
 environment or the signal handlers of the program that runs it.
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -26,6 +27,11 @@ APART: dict[str, Any] = {
 
 class Ended(Exception):
     """The child is gone, and all its messages have been received."""
+
+
+def collect_rarely() -> None:
+    """For a process of our own. Looking for garbage takes a quarter of a large import's time."""
+    gc.set_threshold(50_000)
 
 
 def _messages(stream: Any) -> Iterator[Any]:
@@ -114,6 +120,7 @@ class Parent:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
         self._lock = threading.RLock()
+        collect_rarely()
 
     def messages(self) -> Iterator[Any]:
         """They end when the parent closes the child, or dies."""

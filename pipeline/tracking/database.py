@@ -1,7 +1,7 @@
 """Care for a SQLite file of MLflow's, where its client offers none."""
 
 import sqlite3
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import product
 from pathlib import Path, PurePosixPath
@@ -49,25 +49,26 @@ def _present_place(path: Path, number: str, location: str, run_ids: set[str]) ->
     return here[0] if left_behind and not path.is_absolute() else None
 
 
+def moves(database: sqlite3.Connection, path: Path) -> Iterator[tuple[int, str, Path]]:
+    """Each experiment whose artifacts belong elsewhere now: its id, their old place and the new."""
+    experiments = database.execute("SELECT experiment_id, artifact_location FROM experiments")
+    for number, old in experiments.fetchall():
+        runs = database.execute("SELECT run_uuid FROM runs WHERE experiment_id = ?", [number])
+        if destination := _present_place(path, str(number), old or "", {run for (run,) in runs}):
+            yield number, old, destination
+
+
 def follow_move(path: Path) -> None:
     """MLflow fixes absolute paths for artifacts when it creates an experiment, and keeps them."""
     with closing(sqlite3.connect(path, timeout=20)) as database, database:
-        experiments = database.execute("SELECT experiment_id, artifact_location FROM experiments")
-        for number, old in experiments.fetchall():
-            runs = database.execute("SELECT run_uuid FROM runs WHERE experiment_id = ?", [number])
-            destination = _present_place(path, str(number), old or "", {run for (run,) in runs})
-            if destination is not None:
-                names = {
-                    "old": old,
-                    "new": destination.as_uri() if "://" in old else str(destination),
-                    "id": number,
-                }
-                database.execute(
-                    "UPDATE experiments SET artifact_location = :new WHERE experiment_id = :id",
-                    names,
-                )
-                database.execute(
-                    "UPDATE runs SET artifact_uri = :new || substr(artifact_uri, length(:old) + 1) "
-                    "WHERE experiment_id = :id AND substr(artifact_uri, 1, length(:old)) = :old",
-                    names,
-                )
+        for number, old, destination in moves(database, path):
+            new = destination.as_uri() if "://" in old else str(destination)
+            names = {"old": old, "new": new, "id": number}
+            database.execute(
+                "UPDATE experiments SET artifact_location = :new WHERE experiment_id = :id", names
+            )
+            database.execute(
+                "UPDATE runs SET artifact_uri = :new || substr(artifact_uri, length(:old) + 1) "
+                "WHERE experiment_id = :id AND substr(artifact_uri, 1, length(:old)) = :old",
+                names,
+            )

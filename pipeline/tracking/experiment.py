@@ -33,10 +33,10 @@ from pipeline.model.figure_norms import COLOURS
 from pipeline.model.records import RunRecord
 from pipeline.storage import store
 from pipeline.tracking import bulk, database, logged_run, schema, views
-from pipeline.tracking.logged_run import KEY, LoggedRun, Series
-from pipeline.tracking.messages import Offer, RunOffer, Start, SummaryOffer
+from pipeline.tracking.logged_run import LoggedRun, Series
+from pipeline.tracking.messages import Offer, RunOffer, Start, SummaryOffer, medians_name
+from pipeline.tracking.tags import KEY, REPORT, REVISION
 
-REVISION_TAG = "mkoa.edition"
 PAGE = 5000
 IN_BULK, TO_A_SERVER = 500, 4  # Runs at once.
 _MIGRATIONS = Path(mlflow.__file__).parent / "store" / "db_migrations"
@@ -119,7 +119,7 @@ class Experiment:
         self._lock = FileLock(journal.with_suffix(".lock"))
         with self._lock:
             self.id = self._open(start.experiment)
-            self.medians_id = self._open(f"{start.experiment} medians")
+            self.medians_id = self._open(medians_name(start.experiment))
             self._journal = journal.open("a+", encoding="latin-1")
             self._read_up_to = self._journal.tell()
         if file:
@@ -170,7 +170,7 @@ class Experiment:
             for run in page:
                 info, tags = run.info, run.data.tags
                 if KEY in tags and info.lifecycle_stage == "active":
-                    facts = info.status, info.run_name, tags.get(REVISION_TAG), tags.get("command")
+                    facts = info.status, info.run_name, tags.get(REVISION), tags.get("command")
                     found.setdefault(tags[KEY], {})[info.run_id] = _Known(info.run_id, *facts)
             if not (token := page.token):
                 return {key: self._one_of(list(runs.values())) for key, runs in found.items()}
@@ -279,7 +279,7 @@ class Experiment:
                 Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(Path(offer.folder, name), Path(folder, name))
             self._client.log_artifacts(run_id, folder)
-        tags = {KEY: offer.key, REVISION_TAG: offer.revision, "command": offer.command[:7000]}
+        tags = {KEY: offer.key, REVISION: offer.revision, "command": offer.command[:7000]}
         self._client.log_batch(run_id, tags=[RunTag(*tag) for tag in tags.items()])
         self._client.set_terminated(run_id)
 
@@ -291,14 +291,12 @@ class Experiment:
     def _log_medians(self, offer: SummaryOffer) -> None:
         """A run for each algorithm. They stand apart, so the study's experiment has only runs."""
         charts, ranks = list(views.charts(Path(offer.folder))), views.ranks(Path(offer.folder))
-        found = self._client.search_runs(
-            [self.medians_id], f"tags.`{views.REPORT}` = '{offer.view}'"
-        )
+        found = self._client.search_runs([self.medians_id], f"tags.`{REPORT}` = '{offer.view}'")
         known = {run.data.tags[KEY]: run.info for run in found}
         now, runs = int(time.time() * 1000), []
         for (name, label), colour in zip(offer.labels.items(), cycle(COLOURS)):
             tags = {
-                views.REPORT: offer.view,
+                REPORT: offer.view,
                 KEY: digest(offer.view, name),
                 "mlflow.runColor": colour,
             }

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from mkoa.core.optimum import error_of
 from pipeline.model.records import RunRecord
 from pipeline.tracking.messages import RunOffer
-
-KEY = "mkoa.key"
+from pipeline.tracking.tags import KEY
 
 
 class Series(NamedTuple):

@@ -8,6 +8,11 @@ from pipeline.storage.store import LineAddress
 ALL_RUNS = "runs"  # The key of a view.
 
 
+def medians_name(experiment: str) -> str:
+    """Of the experiment beside a study's own that has its median curves."""
+    return f"{experiment} medians"
+
+
 def runs_page(experiment: str, view: str, charts: bool = False) -> str:
     """A new browser would land on an empty GenAI page without the workflow's type."""
     query = f"workflowType=machine_learning&viewStateShareKey={view}"

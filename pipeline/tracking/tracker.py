@@ -12,6 +12,7 @@ from pipeline.model.cells import RunSpec
 from pipeline.planning.settings import Settings
 from pipeline.storage.store import LineAddress
 from pipeline.support.child import Child, Ended
+from pipeline.tracking.holdings import Holdings, holdings
 from pipeline.tracking.messages import (
     ALL_RUNS,
     Logged,
@@ -52,16 +53,9 @@ class Tracker:
         self.trouble, self.other_schema = "", False
         self._settings, self._waiting_since = settings, 0.0
         self._child: Child | None = None
+        self._held: Holdings | None = None
 
     def __enter__(self) -> "Tracker":
-        settings = self._settings
-        if settings.tracking_uri:
-            self._errors = tempfile.TemporaryFile()  # They can hold the password.
-            self._child = Child("pipeline.tracking.service", errors=self._errors)
-            journals = str(settings.store / "tracking")
-            self._child.send(
-                Start(settings.tracking_uri, settings.name, settings.curve_points, journals)
-            )
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -69,7 +63,29 @@ class Tracker:
             self._child.close(3)  # It completes the run that it is logging.
             self._errors.close()
 
+    def begin(self, expects_new_runs: bool) -> None:
+        """Without new runs, the logging process may turn out to be needless."""
+        uri = self._settings.tracking_uri
+        if uri and not expects_new_runs:
+            self._held = holdings(uri, self._settings.name)
+        if self._held:
+            self.opened = self._held.opened
+        else:
+            self._start()
+
+    def _start(self) -> None:
+        settings, self._held = self._settings, None
+        if settings.tracking_uri:
+            self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (They can hold the password.)
+            self._child = Child("pipeline.tracking.service", errors=self._errors)
+            journals = str(settings.store / "tracking")
+            self._child.send(
+                Start(settings.tracking_uri, settings.name, settings.curve_points, journals)
+            )
+
     def offer(self, *offers: Offer) -> None:
+        if self._held and not all(map(self._held.has, offers)):
+            self._start()
         if self._child and offers:
             self.offered += len(offers)
             self._child.send(offers)
@@ -80,7 +96,7 @@ class Tracker:
         addresses: Mapping[str, LineAddress],
         variants: Mapping[str, str],
     ) -> None:
-        if self._child:
+        if self._settings.tracking_uri:
             self.offer(*(_offer(run, addresses[run.key], variants.get(run.key)) for run in runs))
 
     def listen(self, seconds: float = 0.0) -> bool:

@@ -17,9 +17,9 @@ from pipeline.model.cell_key import TASK_COLUMNS
 from pipeline.support.shell_text import view_key
 from pipeline.tracking.logged_run import Series
 from pipeline.tracking.messages import ALL_RUNS, runs_page
+from pipeline.tracking.tags import REPORT
 
 MLFLOW_SERIES = "3.18"  # The tags of its shared views are no public interface.
-REPORT = "mkoa.report"
 _VIEW, _NOTE, _MOST_LETTERS = "mlflow.sharedViewState.", "mlflow.note.content", 5000
 _RESULTS = ["metrics.`error`", "metrics.`best`", "metrics.`evaluations`", "metrics.`seconds`"]
 _FLOOR = 1e-8

@@ -29,9 +29,8 @@ def _installed() -> tuple[str, ...]:
         Path(np.__file__).parents[1],
         Path(sys.prefix, "share"),
     ]
-    return _prefixes(
-        [*python, *packages, ROOT / "mkoa", ROOT / "pipeline", cache_folder() / "compiled"]
-    )
+    caches = [cache_folder() / "compiled", cache_folder() / "sources"]
+    return _prefixes([*python, *packages, ROOT / "mkoa", ROOT / "pipeline", *caches])
 
 
 @lru_cache(maxsize=64)
