@@ -27,6 +27,8 @@ ON_REQUEST = {
     "many_runs_tracked": studies.many_runs_tracked,
     "large_store": studies.large_store,
     "driver": against_release.driver,
+    "small_study": against_release.small_study,
+    "main_study_then": against_release.main_study_then,
     "new_machine": against_release.new_machine,
     "main_report": against_release.main_report,
     "imported_report": against_release.imported_report,

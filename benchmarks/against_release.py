@@ -2,6 +2,9 @@
 
 import sys
 import time
+from collections.abc import Callable
+from contextlib import chdir
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +13,9 @@ import pandas as pd
 from benchmarks.commands import (
     OURS,
     RELEASE,
+    SECOND_RELEASE,
     SHORT,
-    SMALL,
+    SMALL_TRACKED,
     UNTRACKED,
     Variables,
     command,
@@ -20,24 +24,59 @@ from benchmarks.commands import (
     release,
     running,
 )
-from benchmarks.measure import Rows, faster, more
+from benchmarks.measure import Rows, at_most, faster, more
 from mkoa.problems import get_suite
+
+Times = list[float]
+
+
+def _in_turn(measure: Callable[[int, Variables], Times], rounds: int) -> tuple[Times, Times]:
+    """Our medians and the second release's. Each has a folder, which it keeps between rounds."""
+    times: list[list[Times]] = [[], []]
+    with release(SECOND_RELEASE) as old, new_folder() as folder:
+        for number, (side, env) in product(range(rounds), enumerate([OURS, old])):
+            (folder / str(side)).mkdir(exist_ok=True)
+            with chdir(folder / str(side)):
+                times[side].append(measure(number, env))
+    ours, peer = np.median(times, axis=1).tolist()
+    return ours, peer
+
+
+def small_study() -> Rows:
+    """A first command in each folder compiles, and makes MLflow's database."""
+
+    def new_and_again(number: int, env: Variables) -> Times:
+        if number == 0:
+            command(*SMALL_TRACKED, "seed.base=999", env=env)
+        return [command(*SMALL_TRACKED, f"seed.base={number}", env=env).seconds for _ in range(2)]
+
+    ours, peer = _in_turn(new_and_again, 5)
+    work = f"A small study with new runs, MLflow and the report; {SECOND_RELEASE}"
+    yield at_most(work, ours[0], peer[0], 0.45)
+    yield at_most("The same command again", ours[1], peer[1], 0.5)
 
 
 def new_machine() -> Rows:
-    """The least of three, taken in turn."""
-    with release() as old, new_folder() as folder:
-        times = [
-            command(
-                *SMALL,
-                f"store={n}",
-                f"output=to{n}",
-                env={**release, "MKOA_CACHE_DIR": f"{folder}/cache{n}"},
-            )
-            for n, release in enumerate([OURS, old] * 3)
-        ]
-    ours, peer = min(times[::2]).seconds, min(times[1::2]).seconds
-    yield faster(f"A small study on a new machine, compiling included; {RELEASE}", ours, peer, 1.5)
+    def first_study(number: int, env: Variables) -> Times:
+        with new_folder() as folder:
+            empty_cache = {"MKOA_CACHE_DIR": str(folder / "cache")}
+            return [command(*SMALL_TRACKED, env={**env, **empty_cache}).seconds]
+
+    (ours,), (peer,) = _in_turn(first_study, 3)
+    work = f"The small study on a new machine, compiling included; {SECOND_RELEASE}"
+    yield at_most(work, ours, peer, 0.65)
+
+
+def main_study_then() -> Rows:
+    def main_study(number: int, env: Variables) -> Times:
+        if number == 0:
+            with new_folder():
+                command("suite.functions=[F1]", "seed.runs=1", SHORT, UNTRACKED, env=env)
+        with new_folder():
+            return [command("suite=cec2017", "-m", env=env).seconds]
+
+    (ours,), (peer,) = _in_turn(main_study, 2)
+    yield at_most(f"The main study; {SECOND_RELEASE}", ours, peer, 1)
 
 
 def _reported(*arguments: str, env: Variables) -> float:

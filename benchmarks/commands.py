@@ -15,9 +15,11 @@ from typing import NamedTuple
 import psutil
 
 RELEASE = "f3ebc75"
+SECOND_RELEASE = "2b3f6f3"
 UNTRACKED = "mlflow.enabled=false"
 SHORT = "budget.iterations=20"
-SMALL = "algorithm=mkoa,koa,gwo", "suite.functions=[F1,F5]", "seed.runs=5", UNTRACKED
+SMALL_TRACKED = "algorithm=mkoa,koa,gwo", "suite.functions=[F1,F5]", "seed.runs=5"
+SMALL = *SMALL_TRACKED, UNTRACKED
 Variables = Mapping[str, str]
 OURS: Variables = {}
 ROOT = Path(__file__).resolve().parents[1]
@@ -36,9 +38,9 @@ def new_folder() -> Iterator[Path]:
 
 
 @contextmanager
-def release() -> Iterator[Variables]:
+def release(commit: str = RELEASE) -> Iterator[Variables]:
     """The variables under which a command runs the release, which comes from git."""
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
         tar.extractall(folder, filter="data")
         subprocess.check_call([sys.executable, "-m", "compileall", "-q", folder])

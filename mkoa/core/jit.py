@@ -5,22 +5,25 @@ is named by the fingerprint of everything that the function's module imports, so
 is never found. `fastmath` is never used: it would let results depend on the processor.
 """
 
+import gc
 import os
 import shutil
 import time
 import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, cast
 
 import numba
 import numpy as np
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from numba.core import caching, types
 from numba.core.ccallback import CFunc
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from mkoa.core.cache import cache_folder
@@ -36,6 +39,7 @@ intrinsic: Any = numba.extending.intrinsic
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _DOUBLES = types.CPointer(types.float64)
 KEPT_DAYS, KEPT_VERSIONS = 30, 4
+_patience = ContextVar("patience", default=-1)  # Seconds to wait for a lock; -1 has no end.
 
 
 @cache
@@ -82,9 +86,10 @@ def locator(folder: Path, function: Function, code: str) -> Any:
     return Locator
 
 
-def _cache(function: Function, code: str, module: str = "") -> tuple[Any, Any]:
+def _cache(function: Function, code: str, module: str = "") -> tuple[Any, FileLock | None]:
     """The cache of `function`, and a lock under which one process at a time compiles it."""
-    folder = code_folder(module or function.__module__, code)
+    module = module or function.__module__
+    folder, is_ours = code_folder(module, code), module.startswith("mkoa.")
 
     class Implementation(caching.CompileResultCacheImpl):
         _locator_classes: Any = (locator(folder, function, code),)
@@ -95,14 +100,45 @@ def _cache(function: Function, code: str, module: str = "") -> tuple[Any, Any]:
         def _index_key(self, signature: Any, codegen: Any) -> Any:
             return signature, codegen.magic_tuple()  # `code` stands for all the rest.
 
+        def load_overload(self, signature: Any, context: Any) -> Any:
+            """Numba would first load all that it can compile, which takes a third of a second."""
+            if not is_ours:  # Users' machine code may call into any of that.
+                return super().load_overload(signature, context)
+            rtsys.initialize(context)
+            with self._guard_against_spurious_io_errors():
+                return self._load_overload(signature, context)
+
     if not os.access(folder, os.W_OK):
         warnings.warn(f"cannot write to {cache_folder()}; set MKOA_CACHE_DIR", stacklevel=1)
-        return caching.NullCache(), nullcontext()
+        return caching.NullCache(), None
     return Cache(function), FileLock(folder / f"{function.__name__.strip('<>')}.lock")
 
 
-def _load(stored: Any, lock: Any, compile_or_load: Callable[[], Any]) -> Any:
-    with lock:
+@contextmanager
+def unless_busy() -> Iterator[None]:
+    """Leaves the block where it would wait for another process to compile something."""
+    token = _patience.set(0)
+    try:
+        with suppress(Timeout):
+            yield
+    finally:
+        _patience.reset(token)
+
+
+@contextmanager
+def _garbage_kept() -> Iterator[None]:
+    """Looking for it would take a tenth of the time to compile."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _load(stored: Any, lock: FileLock | None, compile_or_load: Callable[[], Any]) -> Any:
+    with lock.acquire(_patience.get()) if lock else nullcontext(), _garbage_kept():
         try:
             return compile_or_load()
         except numba.NumbaError:

@@ -1,34 +1,20 @@
 """The effect of each strategy that an algorithm can switch on."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy  # Its statistics, which are slow to import, load when they are first used.
+from scipy import stats
 
 from pipeline.analysis import Floats, exact, pairwise
 from pipeline.analysis.standing import Samples, order_of_runs
-from pipeline.analysis.sweeps import Sweep
+from pipeline.analysis.switches import Switches
 
 Pairs = Sequence[tuple[Floats, Floats]]  # For each function, the runs with a strategy and without.
 _INTERVAL_LEVEL = 0.05
 _VERDICTS = {pairwise.BETTER: "helps", pairwise.SAME: "unclear", pairwise.WORSE: "harms"}
-
-
-class Switches(NamedTuple):
-    strategies: Sequence[str]
-    variants: Mapping[str, frozenset[str]]  # For each algorithm, the strategies that it has.
-    whole: str  # What the variant with all of them is called.
-
-
-def of_sweep(sweep: Sweep) -> Switches:
-    variants = {
-        name: frozenset(key for key, on in values.items() if on)
-        for name, values in sweep.variants.items()
-    }
-    return Switches(sweep.parameters, variants, whole="the full version")
 
 
 def _normal_test(pairs: Pairs, mean_a12: float) -> tuple[float, float]:
@@ -36,7 +22,7 @@ def _normal_test(pairs: Pairs, mean_a12: float) -> tuple[float, float]:
     variances, half_steps = [], []
     for having, lacking in pairs:
         m, n = len(having), len(lacking)
-        ties = scipy.stats.tiecorrect(scipy.stats.rankdata(np.concatenate([having, lacking])))
+        ties = stats.tiecorrect(stats.rankdata(np.concatenate([having, lacking])))
         variances.append(ties * (m + n + 1) / (12 * m * n))
         half_steps.append(0.5 / (m * n))
     standard_error = math.sqrt(sum(variances)) / len(pairs)
@@ -44,9 +30,7 @@ def _normal_test(pairs: Pairs, mean_a12: float) -> tuple[float, float]:
         return 1.0, 0.0
     continuity = max(half_steps) / len(pairs)
     z = max(0, abs(mean_a12 - 0.5) - continuity) / standard_error
-    return 2 * scipy.stats.norm.sf(z), scipy.stats.norm.isf(
-        _INTERVAL_LEVEL / 2
-    ) * standard_error + continuity
+    return 2 * stats.norm.sf(z), stats.norm.isf(_INTERVAL_LEVEL / 2) * standard_error + continuity
 
 
 def _interval(mean_a12: float, reach: float) -> tuple[float, float]:

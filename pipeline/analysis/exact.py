@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import scipy  # Its statistics, which are slow to import, load when they are first used.
+from scipy import stats
 
 from pipeline.analysis import Floats
 
@@ -21,7 +21,7 @@ def is_small(first: Floats, second: Floats) -> bool:
 
 def _doubled_ranks(values: Any) -> Any:
     """Whole numbers, since a tie's rank may end in ½."""
-    return np.rint(2 * scipy.stats.rankdata(values)).astype(int)
+    return np.rint(2 * stats.rankdata(values)).astype(int)
 
 
 def _rank_sums(first: Floats, second: Floats) -> tuple[Any, Floats, int]:

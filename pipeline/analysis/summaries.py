@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy  # Its statistics, which are slow to import, load when they are first used.
+from scipy import stats
 
 from pipeline.analysis import Floats, published, standing
 from pipeline.analysis.comparisons import FAILED, GOOD, INFEASIBLE, on_shared_functions
@@ -40,7 +40,7 @@ def interval(sample: Floats) -> tuple[float, float]:
     if len(sample) < 2:
         return math.nan, math.nan
     with np.errstate(all="ignore"):
-        low, high = scipy.stats.quantile(_resampled_means(sample), [_TAIL, 1 - _TAIL])
+        low, high = stats.quantile(_resampled_means(sample), [_TAIL, 1 - _TAIL])
     return float(low), float(high)
 
 

@@ -5,6 +5,7 @@ started from here, and not from the study's process, whose main script they woul
 """
 
 import codecs
+import gc
 import multiprocessing
 import os
 import queue
@@ -76,8 +77,11 @@ def _set_up_worker(log: Path) -> None:
 
 def _load_worker() -> int:
     """Gives its process's id. The current folder comes last, or a file there could hide NumPy."""
+    gc.disable()
     import pipeline.execution.worker  # noqa: F401
 
+    gc.freeze()  # No later search for garbage looks at these modules.
+    gc.enable()
     sys.path.append(os.getcwd())
     return os.getpid()
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
+from mkoa.core.jit import unless_busy
 from mkoa.problems.problem import Problem
 from mkoa.run import Result
 from mkoa.schedule import IterationCost
@@ -37,8 +38,11 @@ def solve(
 ) -> Solved:
     """`root` is where a worker has a copy of the user's folders."""
     parameters = cell.algorithm.parameters
-    problem.machine_code()
     with cell.algorithm.load(root) as algorithm:
+        if cell.algorithm.script is None:
+            with unless_busy():  # So two workers compile the algorithm and the problem at once.
+                algorithm.prepare(parameters)
+        problem.machine_code()
         algorithm.prepare(parameters)
         with guard():
             start = time.perf_counter()

@@ -11,6 +11,7 @@ import pandas as pd
 from pipeline.analysis.comparisons import split
 from pipeline.analysis.findings import Findings, analyse
 from pipeline.contests import contest_files, contest_tables
+from pipeline.model.cell_key import TASK_COLUMNS
 from pipeline.report.figures import scalability, style
 from pipeline.report.figures.figure_writer import FigureWriter
 from pipeline.report.figures.fonts import fonts_for
@@ -25,6 +26,7 @@ from pipeline.report.text.methods import own_citation
 from pipeline.support.shell_text import command
 
 Names = Mapping[str, str]  # The name behind each label.
+_FEW_FUNCTIONS = 6
 # The ranking's columns that the terminal shows, and its headings for them.
 _SHOWN = {
     "algorithm": "algorithm",
@@ -160,8 +162,10 @@ def _write_all_but_page(
 def build_report(folder: Path, results: Results) -> str:
     """Write everything but `runs.csv` and the manifest, and return what the terminal shows."""
     labels = results.labels()
-    fonts = fonts_for([*labels.values(), *results.runs.function.unique()])
-    with FigureWriter(fonts) as writer:
+    problems = [*results.runs.suite.unique(), *results.runs.function.unique()]
+    fonts = fonts_for([*labels, *labels.values(), *problems])
+    has_many_figures = results.runs.groupby(TASK_COLUMNS).ngroups > _FEW_FUNCTIONS
+    with FigureWriter(fonts, helped=has_many_figures) as writer:
         page = _write_all_but_page(folder, results, results.labelled(), writer)
     files.write_page(folder, **page)
     lines = [line for section in page["sections"] for line in _for_terminal(section)]

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from mkoa.run import Budget, ConstraintRule
-from pipeline.analysis.ablation import Switches
 from pipeline.analysis.anytime import Condensed, Curve
 from pipeline.analysis.comparisons import Comparison, SuiteFacts
 from pipeline.analysis.sweeps import Sweep
+from pipeline.analysis.switches import Switches
 from pipeline.contests.rules import Contest, Timing
 from pipeline.model.cell_key import CELL_COLUMNS, CellKey
 from pipeline.model.presentation import Presentation, label_of, shown_names

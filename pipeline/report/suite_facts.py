@@ -13,8 +13,8 @@ from mkoa.builtin import KEPLER_VARIANTS, STRATEGIES
 from mkoa.catalogue import ADAPTERS, facts_of, get_algorithm, method_names
 from mkoa.problems import SUITES, get_suite
 from pipeline.analysis import sweeps
-from pipeline.analysis.ablation import Switches, of_sweep
 from pipeline.analysis.comparisons import SuiteFacts
+from pipeline.analysis.switches import Switches, of_sweep
 from pipeline.model.cells import AlgorithmSpec, Cell
 from pipeline.model.jobs import Job
 from pipeline.model.presentation import stem

@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import count, cycle
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import unquote, urlsplit
 from zlib import crc32
 
@@ -21,6 +21,8 @@ os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ["MLFLOW_HTTP_REQUEST_MAX_RETRIES"] = "0"  # A repeated request could create a twin.
 os.environ.setdefault("MLFLOW_HTTP_REQUEST_TIMEOUT", "20")
 os.environ["MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT"] = "true"
+
+from collections.abc import Iterable, Iterator
 
 import mlflow
 from filelock import FileLock
@@ -33,6 +35,7 @@ from pipeline.model.figure_norms import COLOURS
 from pipeline.model.records import RunRecord
 from pipeline.storage import store
 from pipeline.tracking import bulk, database, logged_run, schema, views
+from pipeline.tracking.holdings import KnownRun, known_runs
 from pipeline.tracking.logged_run import LoggedRun, Series
 from pipeline.tracking.messages import Offer, RunOffer, Start, SummaryOffer, medians_name
 from pipeline.tracking.tags import KEY, REPORT, REVISION
@@ -40,16 +43,6 @@ from pipeline.tracking.tags import KEY, REPORT, REVISION
 PAGE = 5000
 IN_BULK, TO_A_SERVER = 500, 4  # Runs at once.
 _MIGRATIONS = Path(mlflow.__file__).parent / "store" / "db_migrations"
-
-
-class _Known(NamedTuple):
-    """What the server has under a key."""
-
-    id: str
-    status: str
-    name: str
-    revision: str | None  # Of a summary.
-    command: str | None
 
 
 def _without_credentials(uri: str) -> str:
@@ -130,7 +123,8 @@ class Experiment:
                 "shows no charts, choose them by hand; the runs are logged all the same."
             )
         self._announced: set[str] = set()
-        self._known = self._search("")
+        read = known_runs(file, self.id) if file and self._bulk else None
+        self._known = self._by_key(self._search("") if read is None else read)
         self._names = {known.name: key for key, known in self._known.items()}
 
     def _follow_move(self, file: Path) -> None:
@@ -156,12 +150,11 @@ class Experiment:
         kind = {"mlflow.experimentKind": "custom_model_development"}
         return str(self._client.create_experiment(name, tags=kind))
 
-    def _search(self, condition: str) -> dict[str, _Known]:
+    def _search(self, condition: str) -> Iterator[KnownRun]:
         """Pages go by offset, so a run shows twice when another is created meanwhile.
 
         They include deleted runs, or a deletion meanwhile would make them skip one.
         """
-        found: dict[str, dict[str, _Known]] = {}
         token = None
         while True:
             page = self._client.search_runs(
@@ -171,11 +164,17 @@ class Experiment:
                 info, tags = run.info, run.data.tags
                 if KEY in tags and info.lifecycle_stage == "active":
                     facts = info.status, info.run_name, tags.get(REVISION), tags.get("command")
-                    found.setdefault(tags[KEY], {})[info.run_id] = _Known(info.run_id, *facts)
+                    yield KnownRun(tags[KEY], info.run_id, *facts)
             if not (token := page.token):
-                return {key: self._one_of(list(runs.values())) for key, runs in found.items()}
+                return
 
-    def _one_of(self, twins: list[_Known]) -> _Known:
+    def _by_key(self, runs: Iterable[KnownRun]) -> dict[str, KnownRun]:
+        found: dict[str, dict[str, KnownRun]] = {}
+        for run in runs:
+            found.setdefault(run.key, {})[run.id] = run
+        return {key: self._one_of(list(twins.values())) for key, twins in found.items()}
+
+    def _one_of(self, twins: list[KnownRun]) -> KnownRun:
         """A request that was carried out after it had timed out leaves an empty twin."""
         kept, *others = sorted(twins, key=lambda run: run.status != "FINISHED")
         for other in others:
@@ -197,7 +196,7 @@ class Experiment:
         self._announced.update(self._journal.read().split())
         keys = {offer.key for offer in offers}
         for key in keys & self._announced:
-            self._known |= self._search(f"tags.`{KEY}` = '{key}'")
+            self._known |= self._by_key(self._search(f"tags.`{KEY}` = '{key}'"))
         print("", *keys, file=self._journal, flush=True)
         self._read_up_to = self._journal.tell()
         self._announced |= keys

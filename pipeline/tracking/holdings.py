@@ -1,30 +1,60 @@
-"""What a SQLite file of MLflow's holds of a study, read without the seconds of MLflow's import.
+"""What a SQLite file of MLflow's holds of a study, read without the seconds that MLflow takes.
 
-It only ever spares the logging process its start. Wherever there is a doubt, that process decides.
+Wherever there is a doubt, MLflow's client is asked instead.
 """
 
 import sqlite3
 from collections import Counter
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
 
 from pipeline.tracking import database, tags
 from pipeline.tracking.messages import Offer, Opened, SummaryOffer, medians_name
 
 _EXPERIMENT = "SELECT experiment_id FROM experiments WHERE name = ? AND lifecycle_stage = 'active'"
 _RUNS = """
-    SELECT runs.status, ours.value, other.value FROM runs
+    SELECT ours.value, runs.run_uuid, status, name, revision.value, command.value, report.value
+    FROM runs
     JOIN tags AS ours ON ours.run_uuid = runs.run_uuid AND ours.key = ?
-    LEFT JOIN tags AS other ON other.run_uuid = runs.run_uuid AND other.key = ?
-    WHERE runs.experiment_id = ? AND runs.lifecycle_stage = 'active'
+    LEFT JOIN tags AS revision ON revision.run_uuid = runs.run_uuid AND revision.key = ?
+    LEFT JOIN tags AS command ON command.run_uuid = runs.run_uuid AND command.key = 'command'
+    LEFT JOIN tags AS report ON report.run_uuid = runs.run_uuid AND report.key = ?
+    WHERE experiment_id = ? AND lifecycle_stage = 'active'
+    ORDER BY start_time DESC, runs.run_uuid
 """
+
+
+class KnownRun(NamedTuple):
+    """One of ours in MLflow."""
+
+    key: str
+    id: str
+    status: str
+    name: str
+    revision: str | None  # Of a summary.
+    command: str | None
+    view: str | None = None  # Of a median curve.
+
+
+def _runs(connection: sqlite3.Connection, experiment_id: str) -> list[KnownRun]:
+    rows = connection.execute(_RUNS, [tags.KEY, tags.REVISION, tags.REPORT, experiment_id])
+    return [KnownRun(*row) for row in rows]
+
+
+def known_runs(file: Path, experiment_id: str) -> list[KnownRun] | None:
+    """MLflow's client takes a second for each thousand. None if the tables have changed."""
+    with suppress(sqlite3.Error), closing(sqlite3.connect(file, timeout=20)) as connection:
+        return _runs(connection, experiment_id)
+    return None
 
 
 @dataclass(frozen=True)
 class Holdings:
     opened: Opened
     finished: dict[str, str | None]  # The runs by their keys, a summary with its revision.
-    medians: Counter[str]  # The number of curves in each view.
+    medians: Counter[str | None]  # The number of curves in each view.
 
     def has(self, offer: Offer) -> bool:
         if isinstance(offer, SummaryOffer):
@@ -37,15 +67,14 @@ def _read(connection: sqlite3.Connection, name: str) -> Holdings | None:
     found = [connection.execute(_EXPERIMENT, [n]).fetchone() for n in (name, medians_name(name))]
     if not all(found):
         return None
-    (runs_id,), (medians_id,) = found
-    runs = connection.execute(_RUNS, [tags.KEY, tags.REVISION, runs_id]).fetchall()
-    medians = connection.execute(_RUNS, [tags.KEY, tags.REPORT, medians_id]).fetchall()
-    if any(status == "RUNNING" for status, _, _ in runs):
+    runs_id, medians_id = (str(row[0]) for row in found)
+    runs, medians = _runs(connection, runs_id), _runs(connection, medians_id)
+    if any(run.status == "RUNNING" for run in runs):
         return None
     return Holdings(
-        Opened(str(runs_id), str(medians_id), []),
-        {key: revision for status, key, revision in runs if status == "FINISHED"},
-        Counter(view for status, _, view in medians if status == "FINISHED"),
+        Opened(runs_id, medians_id, []),
+        {run.key: run.revision for run in runs if run.status == "FINISHED"},
+        Counter(run.view for run in medians if run.status == "FINISHED"),
     )
 
 

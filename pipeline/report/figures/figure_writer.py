@@ -35,10 +35,14 @@ def save(folder: Path, picture: Picture) -> None:
 
 
 class FigureWriter:
-    """Draw within it. What the helper has not begun by the end, or fails at, is saved here."""
+    """Draw within it. What the helper has not begun by the end, or fails at, is saved here.
 
-    def __init__(self, fonts: Fonts = PLAIN) -> None:
-        self._fonts, self._drawing = fonts, style.drawing(fonts.families)
+    Few figures are saved before a helper would have started, so they are not `helped`.
+    """
+
+    def __init__(self, fonts: Fonts = PLAIN, helped: bool = True) -> None:
+        self._helped = helped
+        self._fonts, self._drawing = fonts, style.drawing(fonts)
         self._waiting: deque[tuple[Path, Picture]] = deque()
         self._change, self._ending = threading.Condition(), False
         self._in_hand: tuple[Path, Picture] | None = None
@@ -72,10 +76,11 @@ class FigureWriter:
             return self._waiting.popleft() if self._waiting else None
 
     def __enter__(self) -> "FigureWriter":
-        self._helper = Child(__name__)
-        self._helper.send(self._fonts)
-        self._feeder = threading.Thread(target=self._feed, daemon=True)
-        self._feeder.start()
+        if self._helped:
+            self._helper = Child(__name__)
+            self._helper.send(self._fonts)
+            self._feeder = threading.Thread(target=self._feed, daemon=True)
+            self._feeder.start()
         self._drawing.__enter__()
         return self
 
@@ -91,7 +96,8 @@ class FigureWriter:
                 if self._in_hand:
                     save(*self._in_hand)
         finally:
-            self._helper.close(0)
+            if self._helped:
+                self._helper.close(0)
             self._drawing.__exit__(None, None, None)
 
 
@@ -100,7 +106,7 @@ def _help() -> None:
     messages = parent.messages()
     fonts: Fonts = next(messages)
     register(fonts.files)
-    with style.drawing(fonts.families):
+    with style.drawing(fonts):
         parent.send("free")
         for job in messages:
             save(*pickle.loads(job))

@@ -12,6 +12,8 @@ from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import TextToPath
 
+from pipeline.report.figures import small_font
+
 FIRST_FONT = "DejaVu Sans"  # It comes with Matplotlib.
 LINE = 0.125  # Inches from one line of text to the next.
 _MEASURER = TextToPath()
@@ -20,11 +22,12 @@ _PREFERRED = ("notosanscjk-regular", "notosanssc", "msyh.", "pingfang", "simhei"
 
 class Fonts(NamedTuple):
     families: list[str]
-    files: list[str]  # Of all but the first.
-    warning: str
+    files: list[str]  # Of those that Matplotlib may not know.
+    warning: str = ""
+    all_true_type: bool = True
 
 
-PLAIN = Fonts([FIRST_FONT], [], "")
+PLAIN = Fonts([FIRST_FONT], [])
 
 
 def register(files: Iterable[str]) -> None:
@@ -45,7 +48,12 @@ def _lacking(file: str, letters: Iterable[str]) -> set[str]:
 def fonts_for(texts: Iterable[str]) -> Fonts:
     """Matplotlib's own list of fonts misses any that was installed later, so this looks afresh."""
     letters = {letter for text in texts for letter in text if letter > "~" and letter.isprintable()}
-    files, lacking = list[str](), _lacking(font_manager.findfont(FIRST_FONT), letters)
+    first = font_manager.findfont(FIRST_FONT)
+    if letters <= set(small_font.LETTERS) and (small := small_font.part_of(Path(first))):
+        with suppress(OSError, RuntimeError):  # The cache is damaged.
+            register([str(small)])
+            return Fonts([small_font.FAMILY, FIRST_FONT], [str(small)])
+    files, lacking = list[str](), _lacking(first, letters)
     for file in sorted(font_manager.findSystemFonts(), key=_preference) if lacking else ():
         with suppress(OSError, RuntimeError, NotImplementedError):  # Such as a font of bitmaps.
             if lacking and (left := _lacking(file, lacking)) != lacking:
@@ -57,7 +65,7 @@ def fonts_for(texts: Iterable[str]) -> Fonts:
         "Install a Noto Sans font for that script (for Chinese, Japanese and Korean: Noto Sans "
         "CJK, as with `apt install fonts-noto-cjk`), and repeat the command."
     )
-    return Fonts(families, files, warning if lacking else "")
+    return Fonts(families, files, warning if lacking else "", all_true_type=not files)
 
 
 @cache

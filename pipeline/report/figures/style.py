@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pipeline.model.figure_norms import COLOURS, WIDTHS
-from pipeline.report.figures.fonts import FIRST_FONT
+from pipeline.report.figures.fonts import PLAIN, Fonts
 
 WIDTH = WIDTHS["page"]
 MARKERS = "os^Dv<>*XPph"  # With the dashes, they tell lines apart in greyscale.
@@ -83,9 +83,9 @@ def styles_by_label(algorithms: Iterable[str], labels: Mapping[str, str]) -> Sty
 
 
 @contextmanager
-def drawing(families: Sequence[str] = (FIRST_FONT,)) -> Iterator[None]:
+def drawing(fonts: Fonts = PLAIN) -> Iterator[None]:
     """Journals want TrueType in a PDF, but Matplotlib can embed only some fonts in that way."""
-    fonts: Any = {"font.family": list(families), "pdf.fonttype": 3 if families[1:] else 42}
-    with mpl.rc_context(_SETTINGS | fonts), warnings.catch_warnings(), np.errstate(all="ignore"):
+    of_fonts = {"font.family": fonts.families, "pdf.fonttype": 42 if fonts.all_true_type else 3}
+    with mpl.rc_context(_SETTINGS | of_fonts), warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # The report itself warns of missing glyphs.
         yield

@@ -8,9 +8,9 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from samples import frame
 
-from pipeline.analysis.ablation import Switches
 from pipeline.analysis.comparisons import split
 from pipeline.analysis.findings import analyse
+from pipeline.analysis.switches import Switches
 
 pytestmark = pytest.mark.slow
 

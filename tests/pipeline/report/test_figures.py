@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from pipeline.cli import main
-from pipeline.report.figures import fonts, scales
+from pipeline.report.figures import fonts, scales, small_font, style
 
 pytestmark = pytest.mark.usefixtures("here")
 SMALL = "suite.dim=10", "suite.functions=[F1,F5]", "budget.evaluations=200"
@@ -91,3 +91,17 @@ def test_chinese_names_are_drawn_or_a_font_is_named(monkeypatch, capsys):
     assert family not in file.read_text()
     study(*arguments)
     assert family in file.read_text() and "font" not in capsys.readouterr().out
+
+
+def test_the_small_font_draws_the_pixels_of_the_whole_one():
+    def pixels(chosen):
+        with style.drawing(chosen):
+            figure = Figure((9, 1))
+            figure.text(0, 0.5, "AVAST To Lévy office −1.5×10⁻⁷ (α)")
+            canvas = FigureCanvasAgg(figure)
+            canvas.draw()
+            return np.array(canvas.buffer_rgba())
+
+    small = fonts.fonts_for(["Lévy"])
+    assert small.families[0] == small_font.FAMILY != fonts.fonts_for(["α"]).families[0]
+    assert np.array_equal(pixels(small), pixels(fonts.PLAIN))

@@ -41,6 +41,7 @@ def test_a_run_on_two_pages_is_neither_deleted_nor_logged_again(released, monkey
         return page
 
     monkeypatch.setattr(experiment, "PAGE", 5)
+    monkeypatch.setattr(experiment, "known_runs", lambda *_: None)  # As for a server.
     monkeypatch.setattr(type(client), "search_runs", while_another_study_writes)
     own = opened()
     for offer in offers(released):
