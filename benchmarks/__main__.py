@@ -11,6 +11,7 @@ DEFAULT = {
     "swarms": library.swarms,
     "adaptive_de": library.adaptive_de,
     "lsrtde": library.lsrtde,
+    "ipop_cmaes": library.ipop_cmaes,
     "python_function": library.python_function,
     "overhead": library.overhead,
     "one_point": own_code.one_point,
@@ -35,6 +36,7 @@ ON_REQUEST = {
     "figure_process": shortcuts.figure_process,
     "core_pinning": shortcuts.core_pinning,
     "jso": fidelity.jso,
+    "pycma": fidelity.ipop_cmaes,
     "lsrtde_entry": fidelity.lsrtde,
 }
 

@@ -1,4 +1,4 @@
-"""Contest winners under the official protocols, against their authors' entries.
+"""Our algorithms against their originals: contest winners' entries, and pycma.
 
 jso-cec2017-d30.csv has the mean and spread of the 51 runs that Brest, Sepesy Maučec and Bošković
 entered in the CEC2017 competition. lsrtde-cec2017-d30.csv has those of the 25 runs that Stanovov
@@ -10,6 +10,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
 
 from benchmarks.measure import Row, Rows
 from benchmarks.studies import UNTRACKED, command, new_folder
@@ -45,3 +47,34 @@ def jso() -> Rows:
 
 def lsrtde() -> Rows:
     return _against_entry("lsrtde", "L-SRTDE", "cec2024_official", 9)
+
+
+def _against_pycma(title: str, *study: str) -> Row:
+    """Errors below 1e-8 count as 0. Each function's rank-sum test gets Holm's correction."""
+    with new_folder():
+        command("algorithm=ipop_cmaes,cmaes", *study, UNTRACKED, "output=out")
+        runs = pd.read_csv("out/runs.csv")
+    runs["error"] = runs.error.where(runs.error >= 1e-8, 0)
+    p_values, shares = [], []
+    for _, of_function in runs.groupby("function"):
+        ours, peer = (
+            of_function.error[of_function.algorithm == name] for name in runs.algorithm.unique()
+        )
+        test = stats.mannwhitneyu(peer, ours)
+        p_values.append(np.nan_to_num(test.pvalue, nan=1.0))
+        shares.append(test.statistic / (len(ours) * len(peer)))
+    differs, leads = multipletests(p_values, method="holm")[0], np.array(shares) > 0.5
+    better, worse = (differs & leads).sum(), (differs & ~leads).sum()
+    overall = stats.wilcoxon(np.array(shares) - 0.5).pvalue
+    result = (
+        f"{better} better, {len(differs) - better - worse} the same, {worse} worse; "
+        f"mean A12 {np.mean(shares):.2f} (p = {overall:.2f})"
+    )
+    met = bool(worse == 0 and (overall > 0.05 or np.mean(shares) > 0.5))
+    return Row(f"ipop_cmaes against pycma on {title}", "", "", result, "no worse", met)
+
+
+def ipop_cmaes() -> Rows:
+    yield _against_pycma("CEC2017, D = 30, 15,000 evaluations", "budget.evaluations=15000")
+    bbob = "suite=bbob", "suite.dim=10", "seed.runs=15", "budget.evaluations=20000"
+    yield _against_pycma("BBOB, D = 10, 20,000 evaluations", *bbob)

@@ -104,6 +104,22 @@ def lsrtde() -> Rows:
     yield _against_minionpy("lsrtde", "LSRTDE", 8)
 
 
+def ipop_cmaes() -> Rows:
+    """Each side has 30,000 evaluations. The peer's time is scaled if it stops early."""
+    budget, peers = 30_000, {}
+    for title in ("CMAES", "ACMAES", "RCMAES", "BIPOP_aCMAES"):
+        peers[title] = 0.0
+        for number in NUMBERS:
+            function = minionpy.CEC2017Functions(number, 30)
+            optimiser = minionpy.Minimizer(function, BOX, algo=title, maxevals=budget, seed=1)
+            seconds, result = timed(optimiser.optimize)
+            peers[title] += seconds * budget / result.nfev
+    fastest = min(peers, key=peers.__getitem__)
+    ours = _ours("ipop_cmaes", maxfev=budget)[0]
+    work = f"IPOP-CMA-ES, 30,000 evaluations; minionpy's fastest, {fastest}"
+    yield faster(work, ours, peers[fastest], 4)
+
+
 def python_function() -> Rows:
     """Both sides run DE/rand/1/bin with 30 members on the same Python callable."""
     ours = peer = 0.0

@@ -14,6 +14,7 @@ import numpy as np
 
 from mkoa import limits
 from mkoa.adapters.languages import language_of
+from mkoa.algorithms import cmaes
 from mkoa.catalogue import Method, get_algorithm
 from mkoa.core.optimum import beats_optimum, error_of
 from mkoa.problems.problem import Problem
@@ -154,6 +155,8 @@ def _as_scipys(result: Result, problem: Problem) -> "OptimizeResult":
         doubt = f"{result.value!r} is better than the declared optimum {problem.optimum!r}."
         warnings.warn(f"{doubt} Check the optimum and the problem.", stacklevel=3)
         message = f"{message} The result {doubt}"
+    if "tolerance_stops" in result.remarks:
+        warnings.warn(cmaes.TOO_SOON, stacklevel=3)
     curve = np.column_stack([result.curve["evaluation"], result.curve["value"]])
     if len(curve) and curve[-1, 0] < result.evaluations:
         curve = np.vstack([curve, [result.evaluations, result.value]])

@@ -1,5 +1,5 @@
 # @package _global_
-# The compiled algorithms of `baselines`, at the budget that the contest winners were made for.
-default_algorithms: [mkoa, koa, jso, lshade, lsrtde, pso]
+# As `baselines`, with compiled algorithms only, at the budget that the contest winners were made for.
+default_algorithms: [mkoa, koa, jso, lshade, lsrtde, ipop_cmaes, pso]
 budget:
   evaluations: 300000

@@ -6,7 +6,7 @@ NumPy's, so unlike the compiled algorithms it can differ in the last bits betwee
 
 import math
 import warnings
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,14 @@ from mkoa.objective import Objective
 FACTS = Facts(label="CMA-ES", citation="auger2005cmaes", kind="Python")
 PACKAGES = ("cma", "numpy")
 MAX_DIM = 3000  # The covariance matrix has D² entries.
+TOO_SOON = (
+    "pycma restarts where values differ by less than 1e-11, and that ended searches which had not "
+    "converged. Multiply the objective by a large number, or use ipop_cmaes, for which its scale "
+    "does not matter."
+)
 _MOST_DOUBLINGS = 9
+_SHORT_STEP = 1e-4  # As a share of the range.
+_ROUNDING = 1e-14
 
 
 class Options(NamedTuple):
@@ -35,6 +42,15 @@ def _fold(y: Floats) -> Floats:
     return np.abs(y - 2 * np.rint(y / 2))
 
 
+def _ended_too_soon(strategy: Any) -> bool:
+    """Whether its absolute tolerances of values ended a start whose steps were still long."""
+    values = strategy.fit.fit
+    by_tolerance = strategy.stop().keys() & {"tolfun", "tolfunhist"}
+    spread = values[-1] - values[0]
+    beyond_rounding = spread > _ROUNDING * abs(values[0])
+    return bool(by_tolerance and beyond_rounding and max(strategy.stds) > _SHORT_STEP)
+
+
 def search(fun: Objective, bounds: Floats, rng: np.random.Generator, options: Options) -> None:
     low, width = bounds[:, 0], bounds[:, 1] - bounds[:, 0]
     free = np.flatnonzero(width > 0)
@@ -46,6 +62,8 @@ def search(fun: Objective, bounds: Floats, rng: np.random.Generator, options: Op
         strategy, restarts = None, 0
         while fun.next_iteration():
             if strategy is None or strategy.stop():
+                if strategy is not None and _ended_too_soon(strategy):
+                    fun.remarks["tolerance_stops"] = fun.remarks.get("tolerance_stops", 0) + 1
                 size = options.population << min(restarts, _MOST_DOUBLINGS)
                 start = rng.random(max(2, len(free)))  # pycma needs two dimensions.
                 if strategy is None and len(fun.starts):

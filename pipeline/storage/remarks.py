@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
+from mkoa.algorithms import cmaes
 from pipeline.model.cell_key import CellKey
 from pipeline.model.cells import Cell, runs_of
 from pipeline.model.records import RunRecord
@@ -68,6 +69,8 @@ def _habits(label: str, records: list[RunRecord]) -> Iterator[str]:
             f"{label} asked for {clipped:,} points outside the box ({share:.1%}). They were"
             " clipped, so its results can differ from those of its author's own program."
         )
+    if count := sum("tolerance_stops" in record.get("remarks", {}) for record in records):
+        yield f"In {count:,} runs {label} was held back by its tolerances: {cmaes.TOO_SOON}"
     if total("reseeds"):
         yield f"{label} seeds its generator itself. That was ignored, so that its runs differ."
     if total("scalar_bounds"):
@@ -84,8 +87,14 @@ def _sameness(label: str, paths: Mapping[CellKey, list[int]]) -> Iterator[str]:
         )
 
 
+def _is_foreign(cell: Cell) -> bool:
+    """Our compiled algorithms on our problems give no cause for a remark."""
+    method = cell.algorithm.method
+    return bool(cell.scripts) or ":" in method or method.lower() == "cmaes"
+
+
 def remarks(cells: list[Cell], addresses: Mapping[str, store.LineAddress]) -> Iterator[str]:
-    foreign = [cell for cell in cells if cell.scripts or ":" in cell.algorithm.method]
+    foreign = [cell for cell in cells if _is_foreign(cell)]
     by_label = defaultdict(list)
     paths = defaultdict(list)  # A hash of each run's curve and point, which are too large to keep.
     for run in runs_of(foreign):
