@@ -1,9 +1,9 @@
 """Keeps a run's budget of time."""
 
 import math
-import time
 
 from mkoa.core.evaluator import REPORT_EVERY
+from mkoa.pauses import working_time
 
 _FIRST_PASS = 200  # Evaluations.
 _TRIAL_SHARE = 0.02  # Of the time.
@@ -12,15 +12,15 @@ _TRIAL_SHARE = 0.02  # Of the time.
 class Clock:
     def __init__(self, seconds: float) -> None:
         self._seconds, self._stride, self._on_trial = seconds, 1, False
-        self._start = self._asked = time.monotonic()
+        self._start = self._asked = working_time()
 
     def used(self) -> float:
         """The share of the time."""
-        return min(1.0, (time.monotonic() - self._start) / self._seconds)
+        return min(1.0, (working_time() - self._start) / self._seconds)
 
     def stride(self) -> int:
         """The evaluations until the next look: few enough for a smooth schedule and stop."""
-        now, period = time.monotonic(), min(0.002, self._seconds / 500)
+        now, period = working_time(), min(0.002, self._seconds / 500)
         fitting = self._stride * period / max(now - self._asked, 1e-9)
         self._stride = int(max(1, min(fitting, 2 * self._stride, REPORT_EVERY)))
         self._asked = now

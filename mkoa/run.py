@@ -2,7 +2,6 @@
 
 import ctypes
 import math
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,6 +23,7 @@ from mkoa.core.evaluator import (
     Evaluator,
 )
 from mkoa.core.jit import Floats
+from mkoa.pauses import working_time
 from mkoa.problems.problem import PartlyComputed, Problem
 
 RULES = ("penalty", "feasibility_first")
@@ -129,7 +129,7 @@ class Run:
         state["next_report"] = min([1 if budget.seconds else REPORT_EVERY, *self._tenths])
         self._lay_out(problem.x0 if joins_starts else problem.x0[:0])
         self._clock = Clock(budget.seconds) if budget.seconds else None
-        self._deadline = time.monotonic() + time_limit if time_limit else math.inf
+        self._deadline = working_time() + time_limit if time_limit else math.inf
 
     def _lay_out(self, starts: Floats) -> None:
         """The evaluator's arrays. Under a budget of time, each point may have to be the last."""
@@ -235,7 +235,7 @@ class Run:
                 self.interrupted = self._on_iteration(self)
             else:
                 self._report()
-            if time.monotonic() > self._deadline:
+            if working_time() > self._deadline:
                 raise TimeoutError("the run passed its time limit")
             time_is_up = self._clock is not None and self._clock.ends_pass(self.state["time_used"])
             self.state["stopped"] = self.interrupted or time_is_up

@@ -1,11 +1,11 @@
 """Computes one run. A worker, a replay and a contest's timing all come here."""
 
-import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
 from mkoa.core.jit import unless_busy
+from mkoa.pauses import working_time
 from mkoa.problems.problem import Problem
 from mkoa.run import Result
 from mkoa.schedule import IterationCost
@@ -45,7 +45,7 @@ def solve(
         problem.machine_code()
         algorithm.prepare(parameters)
         with guard():
-            start = time.perf_counter()
+            start = working_time()
             result = algorithm.solve(
                 problem,
                 parameters,
@@ -55,7 +55,7 @@ def solve(
                 cost,
                 time_limit=cell.time_limit,
             )
-            return Solved(result, time.perf_counter() - start)
+            return Solved(result, working_time() - start)
 
 
 def fields_of(result: Result) -> RunFields:

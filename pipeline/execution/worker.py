@@ -1,26 +1,23 @@
 """What a worker does with a batch of runs."""
 
 import errno
-import faulthandler
 import os
 import pickle
 import signal
 import subprocess
-import sys
 import tempfile
 import threading
-import time
 import traceback
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from mkoa.adapters.language import ForeignError
+from mkoa.pauses import working_time
 from mkoa.problems.problem import Problem
 from mkoa.schedule import IterationCost
 from pipeline.execution import interference, output_cap
+from pipeline.execution.alarm import alarm
 from pipeline.execution.batches import Batch, Exit, Outcome, line_of
 from pipeline.execution.run_folder import record_fields, workplace
 from pipeline.execution.solving import Guard, fields_of, iteration_cost, solve
@@ -31,7 +28,6 @@ from pipeline.usercode.inputs import file_hash
 from pipeline.usercode.scripts import own_traceback, watch_of
 from pipeline.usercode.watch import Watch
 
-GRACE = 5.0  # Seconds past the time limit after which a run that cannot be interrupted is killed.
 _verified: set[CellRevisions] = set()
 _iteration_costs: dict[object, IterationCost | None] = {}
 
@@ -42,26 +38,6 @@ class _Attempt:
     seconds: float
     fault: str = ""
     doubt: list[float] | None = None
-
-
-def _expire(*_: Any) -> None:
-    raise TimeoutError
-
-
-@contextmanager
-def _alarm(limit: float | None) -> Iterator[None]:
-    """The evaluator keeps the time limit. This is for code that never returns to it."""
-    if not limit:
-        yield
-        return
-    with ExitStack() as stack:
-        faulthandler.dump_traceback_later(limit + GRACE, exit=True, file=sys.__stderr__ or 2)
-        stack.callback(faulthandler.cancel_dump_traceback_later)
-        if hasattr(signal, "setitimer"):  # On Windows there is only the end of the process.
-            stack.callback(signal.signal, signal.SIGALRM, signal.signal(signal.SIGALRM, _expire))
-            stack.callback(signal.setitimer, signal.ITIMER_REAL, 0)
-            signal.setitimer(signal.ITIMER_REAL, limit + 0.2, 0.2)
-        yield
 
 
 def _failed(status: Status, cause: str, seconds: float) -> _Attempt:
@@ -94,15 +70,15 @@ class _Stopwatch:
     """Keeps a run's time limit, and knows its seconds if it fails. Compiling counts for neither."""
 
     def __init__(self, limit: float | None) -> None:
-        self._limit, self._start = limit, time.perf_counter()
+        self._limit, self._start = limit, working_time()
 
     def restarted(self) -> AbstractContextManager[None]:
-        self._start = time.perf_counter()
-        return _alarm(self._limit)
+        self._start = working_time()
+        return alarm(self._limit)
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._start
+        return working_time() - self._start
 
 
 def _iteration_cost(
@@ -130,7 +106,7 @@ def _attempt(batch: Batch, run: int, root: str, watch: Watch | None) -> _Attempt
             if result.evaluations == 0:
                 return _failed("error", "the algorithm evaluated no point", seconds)
             attempt = _Attempt(fields_of(result), seconds)
-            with _alarm(limit):
+            with alarm(limit):
                 if batch.checked and watch and interference.doubts(problem, result, run, watch):
                     attempt.doubt = result.x.tolist()
         if cell.problem.has_instances:
@@ -166,7 +142,7 @@ def _compute(batch: Batch, run: int, root: str, node: str) -> Outcome:
 
 def _answer(node: str, batch: Batch, bundle: bytes | None) -> list[Outcome] | bool:
     if batch.repeat is not None:
-        with workplace(batch, bundle) as root, _alarm(batch.cell.time_limit):
+        with workplace(batch, bundle) as root, alarm(batch.cell.time_limit):
             return interference.is_steady(batch.cell, batch.repeat, root)
     outcomes = []
     for runs in [[run] for run in batch.runs] if batch.own_folders else [batch.runs]:
