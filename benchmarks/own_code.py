@@ -1,7 +1,9 @@
 """Users' own algorithms, in Python and in MATLAB, on CEC2017 at D = 30."""
 
+import os
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import minionpy
 import numpy as np
@@ -11,6 +13,7 @@ from benchmarks.looped_gwo import gwo
 from benchmarks.measure import Rows, at_most, faster, timed
 from benchmarks.studies import new_folder
 from mkoa import compiled, get_problem, minimize
+from mkoa.adapters.matlab.channels import TRANSPORT
 
 CALLS = 5000
 # It notes the best of five timings of each kind of call, taken in turn.
@@ -69,9 +72,16 @@ def one_point() -> Rows:
         )
 
 
-def bridge() -> Rows:
-    with new_folder():
+def _from_octave(transport: str) -> tuple[float, float]:
+    """Seconds for a point of F5, and for an anonymous sphere."""
+    with new_folder(), patch.dict(os.environ, {TRANSPORT: transport}):
         Path("timer.m").write_text(_TIMER)
         minimize(get_problem("cec2017", 5), method="timer.m", maxiter=1, rng=1)
-        ours, sphere = np.loadtxt("seconds.txt")
-    yield at_most("One point of F5 from Octave; an anonymous sphere there", ours, sphere, 10)
+        point, sphere = np.loadtxt("seconds.txt")
+    return point, sphere
+
+
+def bridge() -> Rows:
+    (pipes, sphere), (files, _) = _from_octave(""), _from_octave("files")
+    yield at_most("One point of F5 from Octave; an anonymous sphere there", pipes, sphere, 10)
+    yield at_most("One point from Octave through files; through FIFOs", files, pipes, 3)

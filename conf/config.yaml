@@ -19,6 +19,7 @@ time_limit: null # Seconds. A run that takes longer is recorded as failed.
 
 inputs: [] # Files, folders or patterns that your code uses unseen, such as a simulator.
 run_folders: false # Whether each run of your code gets a folder of its own.
+matlab: auto # What runs .m files: matlab or octave. MATLAB, unless the study has runs from Octave.
 
 constraints:
   rule: penalty # Or feasibility_first.

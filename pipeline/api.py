@@ -46,9 +46,9 @@ def _texts(overrides: Sequence[str]) -> list[str]:
 
 
 def run_jobs(jobs: "list[Job]", arguments: list[str]) -> Ended:
-    from pipeline.planning.plan import make_plan
+    from pipeline.storage.matlab_choice import plan_keeping_runs
 
-    plan = make_plan(jobs, arguments)
+    plan = plan_keeping_runs(jobs, arguments)
     from pipeline.study import run_study
 
     return Ended(plan.settings.output, run_study(plan))

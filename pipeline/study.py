@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from mkoa.adapters.languages import LANGUAGES
 from mkoa.core.fingerprint import digest, version
 from pipeline.analysis.comparisons import split
 from pipeline.contests import rules, timing
@@ -54,6 +55,8 @@ def compute(
 ) -> Generator[list[Finished], None, None]:
     """The outcomes of `runs`, from workers that last as long as this iterator."""
     settings, own_code = plan.settings, any(cell.scripts for cell in plan.cells)
+    for language in LANGUAGES:  # The workers start their own.
+        language.close_idle()
     scheduler = Scheduler(
         runs, FileShipping(plan.snapshot, settings.run_folders), proven, interference
     )

@@ -8,6 +8,7 @@ import pytest
 from commands import DATA, Folder, figures_skipped, missing
 from hypothesis import settings
 
+from mkoa.adapters.matlab import installed
 from pipeline.planning import config_search
 from pipeline.support.child import Child
 
@@ -48,6 +49,13 @@ def shared_configs():
         yield
 
 
+@pytest.fixture(autouse=True)
+def no_choice_of_matlab():
+    """A plan sets it for the rest of its process."""
+    yield
+    installed.choose(None)
+
+
 @pytest.fixture
 def folder(tmp_path):
     own = Folder(tmp_path)
@@ -78,7 +86,7 @@ def no_helper(monkeypatch):
 
 @pytest.fixture
 def octave():
-    if not shutil.which("octave-cli"):
+    if not installed.find(installed.OCTAVE):
         missing("Octave")
 
 

@@ -32,7 +32,7 @@ ROOMS = {
     "report.suite_facts": "analysis planning",
     "paper": "analysis outside report storage",
     "study": "analysis contests execution outside planning report storage tracking",
-    "api": "planning report study",
+    "api": "planning report storage study",
     "commands": "analysis api execution paper planning report storage study usercode",
     "cli": "commands",
     "__main__": "cli",

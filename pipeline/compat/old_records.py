@@ -1,9 +1,12 @@
 """What the records, manifests and summaries of earlier releases lack, or say differently."""
 
+import os
 from collections.abc import Collection
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from mkoa.adapters.matlab import installed
 from mkoa.catalogue import get_algorithm
 from pipeline.compat.released_names import first_configs
 
@@ -13,11 +16,20 @@ FIRST_VERSION = "0.1.0"
 _LATER_ANALYSIS = {"target": "mean", "iohprofiler": False, "order": []}
 
 
+@cache
+def _matlab_then() -> str:
+    """Up to release 0.2, an installed Octave came first."""
+    takes_octave = not os.environ.get(installed.NAMED) and installed.find(installed.OCTAVE)
+    return installed.OCTAVE if takes_octave else "auto"
+
+
 def update_manifest(plain: dict[str, Any]) -> None:
     """Bring a manifest's JSON to today's form."""
     for job in plain["jobs"]:
         job["analysis"] = _LATER_ANALYSIS | job["analysis"]
         job["ray"].setdefault("enabled", "auto")
+        if "matlab" not in job:
+            job["matlab"] = _matlab_then()
     packages = plain["packages"]
     if packages.get("mkoa") == FIRST_VERSION and "ioh" in packages:  # Release 0.1 listed no ioh.
         packages["mkoa"] = "0.2.0"

@@ -13,10 +13,10 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from mkoa.core.cache import cache_folder
+from mkoa.core.processes import APART
 from pipeline.errors import UserError, first_line
 from pipeline.execution.messages import Start
 from pipeline.execution.workers import Work, Workers, WorkersFailed
-from pipeline.support.child import APART
 
 START_SECONDS = 120  # Ray itself gives up sooner, unless it hangs.
 CONNECT_SECONDS = 20
@@ -67,7 +67,8 @@ def start_local(stack: ExitStack, start: Start, meanwhile: Work) -> Workers:
     with ExitStack() as attempt:
         folder = attempt.enter_context(private_folder())
         variables = local_environment(folder) | {"PYTHONUSERBASE": site.getuserbase()}
-        private = start._replace(folder=str(folder), homes=dict.fromkeys(HOMES, str(Path.home())))
+        users_homes = dict.fromkeys(HOMES, str(Path.home()))
+        private = start._replace(folder=str(folder), variables=start.variables | users_homes)
         workers = Workers(attempt, _RAY_PROCESS, private, variables, meanwhile)
         workers.wait_until_up(START_SECONDS)
         stack.push(attempt.pop_all())

@@ -8,7 +8,7 @@ class Start(NamedTuple):
     address: str | None  # Of a cluster.
     folder: str | None  # Where a private Ray keeps its sockets and logs.
     num_cpus: int
-    homes: dict[str, str]  # The user's, by variable, for the workers of a private Ray.
+    variables: dict[str, str]  # Of the environment, for the workers of Ray.
     signature: dict[str, str]  # What each worker of Ray must agree on.
     show_output: bool  # Whether to pass on what users' code prints.
 

@@ -1,9 +1,11 @@
 """Where a study's runs are computed: on a cluster, on a local Ray, or in local processes."""
 
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 
+from mkoa.adapters.languages import LANGUAGES
 from pipeline.errors import RESUME, UserError, first_line
 from pipeline.execution import cluster
 from pipeline.execution.cores import usable_cores
@@ -68,7 +70,9 @@ class Placement:
 
         `meanwhile` is called while they start.
         """
-        start = Start(self._address, None, self._cores, {}, {}, show_output)
+        names = (name for language in LANGUAGES for name in language.variables)
+        variables = {name: os.environ[name] for name in names if name in os.environ}
+        start = Start(self._address, None, self._cores, variables, {}, show_output)
         with ExitStack() as stack:
             workers, lost = None, "the worker processes were lost: {}. Check the free memory"
             if self._address:

@@ -9,8 +9,6 @@ import gc
 import multiprocessing
 import os
 import queue
-import shutil
-import signal
 import sys
 import tempfile
 import threading
@@ -19,6 +17,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
+from mkoa.core.processes import end_group, remove_folder
 from pipeline.execution.messages import (
     Death,
     Done,
@@ -36,32 +35,19 @@ _RELAY_SECONDS = 0.2
 _STREAMS = {1: ".out", 2: ".err"}
 
 
-def _end_with_programs(worker: int) -> None:
-    """A worker, alive or not, and the programs that users' code started in it."""
-    if sys.platform != "win32":
-        with suppress(OSError):
-            os.killpg(worker, signal.SIGKILL)
-        return
-    import psutil
-
-    with suppress(psutil.Error):
-        process = psutil.Process(worker)
-        for member in [*process.children(recursive=True), process]:
-            with suppress(psutil.Error):
-                member.kill()
-
-
 def _end_with_pool() -> None:
     pool = multiprocessing.parent_process()
     assert pool is not None
     pool.join()
-    _end_with_programs(os.getpid())
+    end_group(os.getpid())
 
 
 def _set_up_worker(log: Path) -> None:
     """Users' code finds things as it does in a worker of Ray."""
     if sys.platform != "win32":
-        os.setpgid(0, 0)
+        os.setpgid(0, 0)  # The programs that it starts can then be ended with it.
+    else:  # There, what would tidy up after a worker ends with it.
+        tempfile.tempdir = str(log.parent)
     threading.Thread(target=_end_with_pool, daemon=True).start()
     with suppress(OSError):  # When the memory runs out, Linux then spares the study itself.
         Path("/proc/self/oom_score_adj").write_text("1000")
@@ -133,7 +119,7 @@ class _Core:
 
     def end_worker(self) -> None:
         if self._worker is not None:
-            _end_with_programs(self._worker)
+            end_group(self._worker)
             self._worker = None
 
     def _submit(self, batch: bytes, bundle: bytes | None) -> Future[bytes | Refused]:
@@ -190,7 +176,7 @@ class PoolProcess:
                 self._waiting.put((message, bundle if message.with_files else None))
         for core in self._cores:
             core.end_worker()
-        shutil.rmtree(self._folder, ignore_errors=True)
+        remove_folder(self._folder)
         os._exit(0)
 
 

@@ -39,14 +39,14 @@ def _task() -> Callable[..., Any]:
     """A nested function is sent by value, so a worker can refuse before it unpickles anything."""
 
     def run_batch(
-        expected: dict[str, str], homes: dict[str, str], batch: bytes, bundle: bytes | None
+        expected: dict[str, str], variables: dict[str, str], batch: bytes, bundle: bytes | None
     ) -> bytes | str:
         import os
         import socket
 
         import ray
 
-        os.environ.update(homes)
+        os.environ.update(variables)
         try:
             from pipeline.execution.worker import serve
             from pipeline.support.environment import signature
@@ -138,7 +138,9 @@ class RayProcess:
 
     def _attempt(self, task: _Task) -> None:
         start = self._start
-        handle = self._remote.remote(start.signature, start.homes, task.message.batch, task.bundle)
+        handle = self._remote.remote(
+            start.signature, start.variables, task.message.batch, task.bundle
+        )
         task.attempts.append(handle)
         collect = partial(self._collect, task.message.number, handle)
         handle.future().add_done_callback(lambda done: self._work.put(partial(collect, done)))

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from mkoa.adapters import compiled
+from mkoa.adapters.language import Language
 from mkoa.algorithm import Algorithm
 from mkoa.catalogue import ADAPTERS, get_algorithm
 from mkoa.core.fingerprint import digest, version
@@ -169,6 +170,9 @@ class Cell:
     def scripts(self) -> list[Script]:
         """The user's own code behind it."""
         return [script for script in (self.problem.script, self.algorithm.script) if script]
+
+    def uses(self, language: Language) -> bool:
+        return any(script.language == language for script in self.scripts)
 
     def anchor(self, inputs: Hashes) -> list[str]:
         """What the names of these inputs mean. Copies of one script may each read their own."""

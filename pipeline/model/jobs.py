@@ -83,6 +83,7 @@ class Job:
     imports: Node  # `outside/hints.py` has its keys.
     inputs: list[str] = field(default_factory=list)
     run_folders: bool = False
+    matlab: str = "auto"
     labels: dict[str, str] = field(default_factory=dict)
     figures: FiguresNode = field(default_factory=_no_figures)
 

@@ -2,12 +2,14 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from mkoa import limits
 from mkoa.adapters.compiled import Compiled
+from mkoa.adapters.matlab import installed
+from mkoa.adapters.matlab.language import MATLAB
 from mkoa.adapters.minion import Minion
 from mkoa.adapters.signature_adapter import SignatureAdapter
 from mkoa.problems import get_suite
@@ -22,6 +24,7 @@ from pipeline.planning.settings import (
     Analysis,
     Settings,
     listed_paths,
+    matlab_kind,
     optional_count,
     optional_positive,
     read_settings,
@@ -40,6 +43,7 @@ class Plan:
     jobs: list[Job]
     arguments: list[str]  # The command line, without passwords.
     snapshot: Snapshot  # Of the files that users' code reads.
+    notes: Sequence[str] = ()  # On choices that were made for the user.
 
     @property
     def size(self) -> int:
@@ -179,6 +183,7 @@ def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()
     snapshot, size = Snapshot(), 0
     scripts = Scripts(snapshot, named_files(listed_paths("inputs", jobs[0].inputs)))
     with checking():
+        installed.choose(matlab_kind(jobs[0]))
         for job in jobs:
             if (key := json.dumps(job.suite)) not in suites:
                 suites[key] = problems_of(job.suite, scripts)
@@ -204,6 +209,9 @@ def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()
     wish = settings.analysis.presentation
     in_use = {*names, *wish.labels, *wish.order, settings.analysis.reference or ""}
     _label(list(cells.values()), in_use)
+    if any(cell.uses(MATLAB) for cell in cells.values()):  # For the workers, and for the manifest.
+        installed.choose(kind := installed.program().kind)
+        jobs = [replace(job, matlab=kind) for job in jobs]
     plan = Plan(
         list(cells.values()),
         problems,

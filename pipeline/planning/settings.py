@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from mkoa import limits
+from mkoa.adapters.matlab import installed
 from pipeline.contests.rules import CONTESTS
 from pipeline.errors import UserError, checking
 from pipeline.model.figure_norms import FORMATS, WIDTHS
@@ -26,6 +27,7 @@ _STUDY_WIDE = (
     "imports",
     "inputs",
     "run_folders",
+    "matlab",
     "labels",
     "figures",
 )
@@ -88,6 +90,12 @@ def _choice(name: str, value: Any, choices: tuple[Any, ...]) -> Any:
         listed = ", ".join(str(choice).lower() for choice in choices)
         raise ValueError(f"{name} must be one of {listed}, not {value!r}")
     return value
+
+
+def matlab_kind(job: Job) -> str | None:
+    """None unless the job chooses one."""
+    kind = _choice("matlab", job.matlab, (AUTO, installed.MATLAB, installed.OCTAVE))
+    return None if kind == AUTO else str(kind)
 
 
 def writable_folder(key: str, value: Any) -> Path:

@@ -1,8 +1,9 @@
 """What a study says of its plan, before the work."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
+from mkoa.adapters.matlab.language import MATLAB
 from mkoa.adapters.signature_adapter import SignatureAdapter
 from mkoa.catalogue import ADAPTERS
 from pipeline.model.cells import AlgorithmSpec
@@ -20,6 +21,16 @@ def _call(spec: AlgorithmSpec) -> str:
         call, program = algorithm.shown_call(spec.parameters), algorithm.program_name()
         return f"{call}, with {values}, in {program}" if values else f"{call} in {program}"
     return f"{call}, with {values}" if values else call
+
+
+def _of_matlab(plan: Plan) -> Iterator[str]:
+    for cell in plan.cells:
+        if cell.problem.script and [script.language for script in cell.scripts] == [MATLAB] * 2:
+            yield (
+                "Each worker starts two interpreters, so that algorithm and problem share no "
+                "variables, files or random numbers. If the memory is short, lower ray.num_cpus."
+            )
+            return
 
 
 def show_plan(
@@ -50,7 +61,7 @@ def show_plan(
             ADAPTERS[cell.algorithm.adapter], SignatureAdapter
         ):
             print(f"  {cell.label} is called as {_call(cell.algorithm)}")
-    for note in idle_overrides(plan):
+    for note in (*plan.notes, *_of_matlab(plan), *idle_overrides(plan)):
         print(f"  Note: {note}")
     for (label, reason), count in again.items():
         print(f"  Computing {count:,} runs of {label} again: {reason}. The old ones stay stored.")

@@ -4,6 +4,7 @@ import filecmp
 from collections import Counter
 from collections.abc import Iterator
 
+from mkoa.adapters.matlab.language import MATLAB
 from pipeline.compat.released_names import first_configs
 from pipeline.contests import rules
 from pipeline.planning import config_search
@@ -39,6 +40,8 @@ def _reasons(plan: Plan) -> Iterator[tuple[str, str]]:
             yield key, "mlflow.enabled is false"
     if not settings.compare_with:
         yield "imports.", "compare_with names no file"
+    if not any(cell.uses(MATLAB) for cell in cells):
+        yield "matlab", "the study runs no .m file"
     if not any(cell.scripts for cell in cells):
         for key in ("inputs", "run_folders"):
             yield key, "the study runs no file of yours"

@@ -19,8 +19,8 @@ from pipeline.storage import store
 from pipeline.support import environment
 
 NAME = "manifest.json"
-# Keys that change no result.
-WHERE_AND_HOW = ("name", "output", "store", "run_folders", "ray.*", "mlflow.*")
+# Keys that do not change what the study is.
+WHERE_AND_HOW = ("name", "output", "store", "run_folders", "matlab", "ray.*", "mlflow.*")
 
 
 @dataclass(frozen=True, kw_only=True)

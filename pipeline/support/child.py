@@ -16,13 +16,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
+from mkoa.core.processes import APART
+
 _ROOT = Path(__file__).resolve().parents[2]
 _END = object()
-# The arguments with which a new process does not get the terminal's Ctrl-C.
-APART: dict[str, Any] = {
-    "start_new_session": True,
-    "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-}
 
 
 class Ended(Exception):

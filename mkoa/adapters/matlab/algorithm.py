@@ -9,10 +9,13 @@ import numpy as np
 
 from mkoa.adapters.calls import Call, UnknownSignature, roles_of, usually_one
 from mkoa.adapters.language import FileAlgorithm
-from mkoa.adapters.matlab import programs, source
+from mkoa.adapters.matlab import source
 from mkoa.adapters.matlab.affinity import side_by_side
 from mkoa.adapters.matlab.errors import MatlabError
-from mkoa.adapters.matlab.interpreter import Interpreter, Points, interpreter, literal, program
+from mkoa.adapters.matlab.installed import program
+from mkoa.adapters.matlab.interpreter import Interpreter, Points, interpreter
+from mkoa.adapters.matlab.literals import literal
+from mkoa.adapters.matlab.versions import version, version_in_keys
 from mkoa.adapters.signature_adapter import NEEDED
 from mkoa.algorithm import Parameters
 from mkoa.core.facts import Facts
@@ -45,7 +48,7 @@ class Matlab(FileAlgorithm):
 
     def __init__(self, path: Path, call: str | None) -> None:
         self.file, _ = source.read(path), program()
-        self._old_seeding = bool(re.search(programs.OLD_SEEDING, source.all_code(self.file.path)))
+        self._code = source.all_code(self.file.path)
         try:
             inferred, defaults = _inferred(self.file)
         except UnknownSignature as unknown:
@@ -62,12 +65,12 @@ class Matlab(FileAlgorithm):
         return cls(path, call)
 
     def program_name(self) -> str:
-        return program().version
+        return version()
 
     @staticmethod
     def adapter_revision(budget: Budget, release: Release = CURRENT) -> str:
         revision = release.revision(PART, budget=budget.kind)
-        return digest(revision, program().version)
+        return digest(revision, version_in_keys())
 
     def shown_call(self, parameters: Parameters) -> str:
         text = self.call.text.strip().rstrip(";").strip()
@@ -100,9 +103,9 @@ class Matlab(FileAlgorithm):
     def invoke(
         self, fun: Objective, names: dict[str, Any], seed: int, columns: bool | None
     ) -> None:
-        folder, dim = self.file.path.parent, names["dim"]
+        dim = names["dim"]
         with interpreter() as session, _paired(fun, session) as at_point:
-            session.begin(folder, seed, dim, self._old_seeding)
+            session.begin(self.file.path, self._code, seed, dim)
             session.send(self._command(names))
             try:
                 while True:
@@ -124,6 +127,8 @@ class Matlab(FileAlgorithm):
 
 def _paired(fun: Objective, session: Interpreter) -> AbstractContextManager[Any]:
     """An objective in Python may start threads and programs, which would inherit the one core."""
+    if session.is_polled:  # Then each side needs a core to watch from.
+        return nullcontext(fun)
     return side_by_side(fun, session.pid) if fun.is_compiled else nullcontext(fun)
 
 

@@ -5,7 +5,16 @@ from pathlib import Path
 
 from mkoa.adapters.language import ForeignError
 
-_UNDEFINED = re.compile(r"'(\w+)' undefined|(?:Undefined|Unrecognized) function[^']*'(\w+)'")
+# Identifiers are the same in every language of MATLAB's, and its messages are not.
+_UNDEFINED = ("MATLAB:UndefinedFunction", "Octave:undefined-function")
+_TOO_MANY_OUTPUTS = (
+    "MATLAB:maxlhs",
+    "MATLAB:TooManyOutputs",
+    "MATLAB:needMoreRhsOutputs",
+    "MATLAB:unassignedOutputs",
+)
+_IN_OCTAVES_WORDS = "too many outputs|undefined in return list"  # It speaks only English.
+_TYPES = ("double", "char", "logical", "cell", "struct", "function_handle")  # Of its arguments.
 # The functions of MATLAB's statistics toolbox that optimisers call.
 _STATISTICS = r"\w+(rnd|pdf|cdf)|random|pdist2?|randsample|datasample|squareform|kmeans|norminv"
 
@@ -13,11 +22,20 @@ _STATISTICS = r"\w+(rnd|pdf|cdf)|random|pdist2?|randsample|datasample|squareform
 class MatlabError(ForeignError):
     """MATLAB or Octave gave an error, or ended."""
 
+    identifier = ""
 
-def _advice(message: str) -> str:
-    if (found := _UNDEFINED.search(message)) is None:
+    def is_for_too_many_outputs(self) -> bool:
+        return self.identifier in _TOO_MANY_OUTPUTS or bool(re.search(_IN_OCTAVES_WORDS, str(self)))
+
+
+def _advice(identifier: str, message: str, is_octave: bool) -> str:
+    quoted = re.findall(r"['\"“‘](\w+)['\"”’]", message, re.ASCII)
+    names = [name for name in quoted if name not in _TYPES]
+    if identifier not in _UNDEFINED or not names:
         return ""
-    name = found[1] or found[2]
+    name = names[0]
+    if not is_octave:
+        return f"\nInstall the toolbox that has {name}, or put {name}.m beside the file."
     package = re.search(r"belongs to the (\w+) package", message)
     if package or re.fullmatch(_STATISTICS, name):
         package_name = package[1] if package else "statistics"
@@ -34,11 +52,15 @@ def _advice(message: str) -> str:
     )
 
 
-def explain(text: str, bridge: Path) -> MatlabError:
-    """`text` is the message, and a line "@LINE@FILE" for each frame, the innermost first."""
-    message, *frames = text.split("\n@")
+def explain(text: str, bridge: Path, is_octave: bool) -> MatlabError:
+    """`text` has a line with the identifier, the message, and "@LINE@FILE" for each frame."""
+    identifier, _, rest = text.partition("\n")
+    message, *frames = rest.split("\n@")
     places = [frame.split("@", 1) for frame in frames if "@" in frame]
     lines = [
         f"\n  in {file}, line {line}" for line, file in places if file and bridge.name not in file
     ]
-    return MatlabError(message.strip().split("\n\n")[0] + "".join(lines) + _advice(message))
+    first_paragraph = message.strip().split("\n\n")[0]
+    error = MatlabError(first_paragraph + "".join(lines) + _advice(identifier, message, is_octave))
+    error.identifier = identifier
+    return error

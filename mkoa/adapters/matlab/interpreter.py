@@ -3,8 +3,6 @@
 import atexit
 import os
 import re
-import select
-import shutil
 import struct
 import subprocess
 import tempfile
@@ -12,73 +10,31 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from mkoa.adapters.matlab import programs
+from mkoa.adapters.matlab import installed, programs, streams
+from mkoa.adapters.matlab.channels import Files, channel_kind
 from mkoa.adapters.matlab.errors import MatlabError, explain
+from mkoa.adapters.matlab.installed import program
+from mkoa.adapters.matlab.literals import literal
 from mkoa.core.jit import Floats
+from mkoa.core.processes import APART, guard
+from mkoa.pauses import paused
 
 _START_SECONDS = 300  # MATLAB can take minutes to find a licence.
 _NUMBER = struct.Struct("d")
-# It waits for the end of its input, which comes when this process dies, even by SIGKILL.
-_GUARD = 'read line; kill -9 -"$1"; rm -rf "$2"'
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"
-)  # Threads reorder sums.
+_OPTIONS = {
+    installed.OCTAVE: "--no-gui --norc --quiet --no-history --eval",
+    installed.MATLAB: "-singleCompThread -batch",
+}
+# Threads reorder sums.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+_SHOWN_BYTES = 600  # Of what it printed.
 _idle: list["Interpreter"] = []
 _pool = threading.Lock()
-
-
-class Program(NamedTuple):
-    path: str
-    is_octave: bool
-    version: str  # Such as "GNU Octave 7.3.0".
-
-
-@cache
-def _described(path: str) -> Program:
-    if "octave" in Path(path).name.lower():
-        said = subprocess.run([path, "--version"], capture_output=True, text=True).stdout
-        return Program(path, True, said.partition("\n")[0].replace(", version", ""))
-    facts = Path(path).resolve().parents[1] / "VersionInfo.xml"
-    found = re.findall("<version>(.+?)<", facts.read_text("utf-8")) if facts.is_file() else []
-    return Program(path, False, f"MATLAB {''.join(found[:1])}")
-
-
-def program() -> Program:
-    """The one that `MKOA_MATLAB` names, else Octave, else MATLAB."""
-    if not hasattr(os, "mkfifo"):
-        raise ValueError(".m files need named pipes, so on Windows run this under WSL")
-    chosen = os.environ.get("MKOA_MATLAB")
-    for name in [chosen] if chosen else ["octave-cli", "octave", "matlab"]:
-        if path := shutil.which(name):
-            return _described(path)
-    if chosen:
-        raise ValueError(f"MKOA_MATLAB names {chosen}, which is no program; correct or unset it")
-    raise ValueError(
-        ".m files need GNU Octave or MATLAB. Install Octave with: sudo apt install octave "
-        "octave-statistics (on macOS: brew install octave); or set MKOA_MATLAB to your matlab"
-    )
-
-
-def literal(value: Any) -> str:
-    """A Python value as MATLAB code. Text goes as its characters' numbers, so it stays text."""
-    if isinstance(value, bool | np.bool_):
-        return str(bool(value)).lower()
-    if isinstance(value, str | Path):
-        codes = os.fsencode(value) if program().is_octave else map(ord, str(value))
-        return f"char([{' '.join(map(str, codes))}])"
-    if isinstance(value, dict):
-        return f"struct({', '.join(f'{literal(k)}, {{{literal(v)}}}' for k, v in value.items())})"
-    if isinstance(value, list | tuple | np.ndarray):
-        plain = not any(isinstance(item, str | dict) for item in value)
-        rows = "; " if plain and len(value) and np.ndim(value[0]) else ", "
-        return ("[%s]" if plain else "{%s}") % rows.join(map(literal, value))
-    return "[]" if value is None else repr(float(value))
 
 
 class Points(NamedTuple):
@@ -89,34 +45,36 @@ class Points(NamedTuple):
     real: bool
 
 
+def text_of(codes: Floats) -> str:
+    return codes.astype(np.uint8).tobytes().decode(errors="replace")
+
+
 class Interpreter:
     def __init__(self) -> None:
         self.program, self._owner, self._dim = program(), os.getpid(), 0
+        channel = channel_kind()
         self.folder = Path(tempfile.mkdtemp(prefix="mkoa-"))
-        self._pipes: list[int] = []
-        self._pending = b""
-        for name in ("in", "out"):
-            os.mkfifo(self.folder / name)
-        (self.folder / "mkoa_serve.m").write_text(programs.SERVER)
-        options = (
-            "--no-gui --norc --quiet --no-history --eval"
-            if self.program.is_octave
-            else "-singleCompThread -batch"
-        )
-        quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "start_new_session": True}
-        with (self.folder / "errors").open("wb") as errors:
+        self._channel, self._pending = channel(self.folder), b""
+        self.is_polled = channel is Files
+        self.is_waiting = False  # For a command.
+        self._connected = False
+        self._copy_of = Path()  # What the folder "copy" stands for.
+        server = programs.filled(programs.SERVER, {"MODE": "a" if self.is_polled else "w"})
+        (self.folder / "mkoa_serve.m").write_text(server)
+        with (
+            (self.folder / "output").open("ab") as output,
+            (self.folder / "errors").open("ab") as errors,
+        ):
             self._process = subprocess.Popen(
-                [self.program.path, *options.split(), "mkoa_serve(pwd)"],
+                [self.program.path, *_OPTIONS[self.program.kind].split(), programs.START],
                 cwd=self.folder,
-                env=os.environ | _ONE_THREAD,
+                env=os.environ | _ONE_THREAD | {"MKOA_BRIDGE": str(self.folder)},
                 stdin=subprocess.DEVNULL,
+                stdout=output,
                 stderr=errors,
-                **quiet,
+                **APART,
             )
-        guard = ["sh", "-c", _GUARD, "sh", str(self._process.pid), str(self.folder)]
-        self._guard = subprocess.Popen(
-            guard, cwd="/", stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, **quiet
-        )
+        self._guard = guard(self._process.pid, self.folder)
         try:
             self._connect()
         except BaseException:
@@ -127,52 +85,59 @@ class Interpreter:
     def pid(self) -> int:
         return self._process.pid
 
+    def _is_alive(self) -> bool:
+        return self._process.poll() is None
+
     def _connect(self) -> None:
-        """Opening a pipe waits for the other side, which may have failed to start."""
-        self._out = os.open(self.folder / "out", os.O_RDONLY | os.O_NONBLOCK)
-        self._pipes.append(self._out)
         deadline = time.monotonic() + _START_SECONDS
-        while len(self._pipes) < 2:
-            if self._process.poll() is not None or time.monotonic() > deadline:
+        while not self._channel.connect(self._is_alive):
+            if not self._is_alive() or time.monotonic() > deadline:
                 raise self._ended()
-            with suppress(OSError):
-                self._pipes.append(os.open(self.folder / "in", os.O_WRONLY | os.O_NONBLOCK))
             time.sleep(0.005)
-        self._in = self._pipes[1]
-        for pipe in self._pipes:
-            os.set_blocking(pipe, True)
-        _, _, _, out, into = self._read(5)
-        flush = f"fflush({out:.0f});" if self.program.is_octave else ""
-        self._fill = {"OUT": f"{out:.0f}", "IN": f"{into:.0f}", "FLUSH": flush}
+        out, into, is_octave = (int(number) for number in self._read(3))
+        self.is_octave = bool(is_octave)  # Whatever its name says.
+        self._fill = programs.fill(out, into, self.is_octave, self.is_polled)
         self._write("bridge", programs.BRIDGE)
         no_ops = dict.fromkeys(programs.NO_OPS.split(), programs.NO_OP)
         self._write("shims", no_ops | {"rng": programs.RNG})
         self._write("draws", dict.fromkeys(("rand", "randn"), programs.DRAW))
         self.reply(_NUMBER.pack(0))
-        self._usual_path = self.text(self.ask("mkoa_answer(double(path))"))
+        self._usual_path = self.ask_text("path")
+        self._connected = True
 
     def _write(self, folder: str, functions: dict[str, str], **more: str) -> None:
         (self.folder / folder).mkdir(exist_ok=True)
         for name, text in functions.items():
-            fill = self._fill | {"NAME": name} | more
-            filled = re.sub(r"\b(OUT|IN|FLUSH|NAME|DIM)\b", lambda m: fill[m[0]], text)  # noqa: B023
+            filled = programs.filled(text, self._fill | {"NAME": name} | more)
             (self.folder / folder / f"{name}.m").write_text(filled)
+
+    def _printed(self, name: str) -> str:
+        data = (self.folder / name).read_bytes()[-_SHOWN_BYTES:]
+        return data.replace(b"\0", b"").decode(errors="replace").strip()
 
     def _ended(self) -> Exception:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(1)
-        code, said = self._process.returncode, (self.folder / "errors").read_bytes()[-400:]
-        how = f"{self.program.version} ended with code {code}."
-        if code in (0, None):
-            how += " Does the file call exit, quit or fclose('all')?"
-        error = MatlabError(f"{how} {said.decode(errors='replace').strip()}")
+        code, name = self._process.returncode, Path(self.program.path).name
+        if self._connected:
+            parts = [f"{name} ended with code {code}."]
+            if code in (0, None):
+                parts.append("Does the file call exit, quit or fclose('all')?")
+        elif code is None:
+            parts = [
+                f"{self.program.path} did not start in {_START_SECONDS} s.",
+                self._printed("output"),
+            ]
+        else:
+            parts = [f"{self.program.path} did not start (code {code}).", self._printed("output")]
+        error = MatlabError(" ".join(filter(None, [*parts, self._printed("errors")])))
         error.returncode = code  # So a study can tell that it was killed.
         return error
 
     def _read(self, count: int) -> Floats:
         parts, size = [self._pending], len(self._pending)
         while size < 8 * count:
-            if not (part := os.read(self._out, 65536)):
+            if not (part := self._channel.read()):
                 raise self._ended()
             parts.append(part)
             size += len(part)
@@ -183,32 +148,26 @@ class Interpreter:
     def reply(self, data: bytes) -> None:
         try:
             while data:
-                data = data[os.write(self._in, data) :]
+                data = data[self._channel.write(data) :]
         except BrokenPipeError:
             raise self._ended() from None
 
-    def text(self, codes: Floats) -> str:
-        """Octave's characters are the bytes of UTF-8."""
-        if self.program.is_octave:
-            return codes.astype(np.uint8).tobytes().decode(errors="replace")
-        return "".join(map(chr, codes.astype(int)))
-
     def send(self, command: str) -> None:
-        codes = command.encode() if self.program.is_octave else list(map(ord, command))
+        codes, self.is_waiting = command.encode(), False
         self.reply(np.array([len(codes), *codes], float).tobytes())
 
     def serve_points(self, fun: Callable[[Floats], float], dim: int) -> None:
         """Answer single points for as long as they come. This is the loop that must be fast."""
-        read, write, pack, out, into = os.read, os.write, _NUMBER.pack, self._out, self._in
+        read, write, pack = self._channel.read, self._channel.write, _NUMBER.pack
         size, mark, frombuffer = 8 * dim + 8, pack(0), np.frombuffer
         while True:
-            data, self._pending = self._pending or read(out, 65536), b""
+            data, self._pending = self._pending or read(), b""
             if len(data) != size or data[:8] != mark:  # Another kind of message, or a part of one.
                 self._pending = data
                 if self._peek() != 0:
                     return
                 data = self._read(dim + 1).tobytes()
-            write(into, pack(fun(frombuffer(data, float, dim, 8))))
+            write(pack(fun(frombuffer(data, float, dim, 8))))
 
     def _peek(self) -> float:
         first = self._read(1)
@@ -219,8 +178,10 @@ class Interpreter:
         """Points to evaluate, or the answer to the command. Raises `MatlabError` if that failed."""
         kind, count, real = self._read(3)
         numbers = self._read(int(count))
+        self.is_waiting = kind in (programs.DONE, programs.FAILED)
         if kind == programs.FAILED:
-            raise explain(self.text(numbers), self.folder)
+            text = text_of(numbers).replace(str(self.folder / "copy"), str(self._copy_of))
+            raise explain(text, self.folder, self.is_octave)
         if kind == programs.DONE and not real:
             raise MatlabError("the result is complex; return NaN for a point that has no value")
         return numbers if kind == programs.DONE else Points(int(kind), numbers, bool(real))
@@ -232,56 +193,71 @@ class Interpreter:
         assert not isinstance(answer, Points)
         return answer
 
+    def ask_text(self, expression: str) -> str:
+        return text_of(self.ask(f"mkoa_answer(mkoa_bytes({expression}))"))
+
     def fails_within(self, seconds: float) -> bool:
         """Whether the next that it says, and soon, is that the command failed. That is dropped."""
-        if not select.select([self._out], [], [], seconds)[0] or self._peek() != programs.FAILED:
+        if not self._channel.has_data_within(seconds) or self._peek() != programs.FAILED:
             return False
         self._read(int(self._read(3)[1]))
+        self.is_waiting = True
         return True
 
-    def begin(self, folder: Path, seed: int, dim: int = 0, old_seeding: bool = False) -> None:
-        """Seeds from 2³² up would all give one stream."""
+    def begin(self, file: Path, code: str, seed: int, dim: int = 0) -> None:
+        """`code` is that of the file and its companions. All seeds from 2³² up are one seed."""
         if dim != self._dim:
             self._write("bridge", {"mkoa_objective": programs.OBJECTIVE}, DIM=str(dim))
             self._dim = dim
-        shims = [str(self.folder / name) for name in ("shims", "draws")[: 1 + old_seeding]]
-        arguments = f"{literal(folder)}, {literal(shims)}, {seed % (2**32 - 1)}"
+        folders = [str(self.folder / "shims")]
+        if re.search(programs.OLD_SEEDING, code):
+            folders.append(str(self.folder / "draws"))
+        if streams.is_replaced_in(code):
+            folders.append(str(file.parent))  # For data that the copy lacks.
+            self._copy_of, file = streams.harmless_copy(file, self.folder / "copy")
+        arguments = f"{literal(file.parent)}, {literal(folders)}, {seed % (2**32 - 1)}"
         self.ask(f"clear all; rehash; mkoa_begin({arguments}); mkoa_answer([])")
 
     def end(self) -> None:
         self.ask(
             f"cd({literal(self.folder)}); mkoa_end({literal(self._usual_path)}); mkoa_answer([])"
         )
-        os.truncate(self.folder / "errors", 0)
+        if isinstance(self._channel, Files):
+            self.ask("mkoa_answer([]); mkoa_rewind(); mkoa_answer([])")
+            self._channel.empty()
+            self.receive()
+        for name in ("output", "errors"):
+            with suppress(OSError):
+                os.truncate(self.folder / name, 0)
 
     def is_usable(self) -> bool:
-        return (
-            self._owner == os.getpid()
-            and self._process.poll() is None
-            and self.program == program()
-        )
+        return self._owner == os.getpid() and self._is_alive()
+
+    def is_as_wanted(self) -> bool:
+        return self.program == program() and isinstance(self._channel, channel_kind())
 
     def close(self) -> None:
         if self._owner == os.getpid():
+            self._channel.close()
             self._guard.communicate()
             self._process.wait()
-            while self._pipes:
-                os.close(self._pipes.pop())
             self._owner = 0
 
 
-@contextmanager
-def interpreter() -> Iterator[Interpreter]:
-    """An idle one, or a new one. It is kept for later unless the block leaves it out of step."""
+def _taken() -> Interpreter:
     with _pool:
         session = _idle.pop() if _idle else None
-    if session is not None and not session.is_usable():
+    if session and session.is_usable() and session.is_as_wanted():
+        return session
+    if session:
         session.close()
-        session = None
-    session = session or Interpreter()
+    with paused():
+        return Interpreter()
+
+
+def _give_back(session: Interpreter) -> None:
     try:
-        yield session
-        if session.is_usable():
+        if session.is_usable() and session.is_waiting:
             session.end()
             _idle.append(session)
             return
@@ -291,7 +267,20 @@ def interpreter() -> Iterator[Interpreter]:
     session.close()
 
 
+@contextmanager
+def interpreter() -> Iterator[Interpreter]:
+    """An idle one, or a new one. It is kept for later unless the block leaves it out of step."""
+    session = _taken()
+    try:
+        yield session
+    except BaseException:
+        with suppress(MatlabError):
+            _give_back(session)
+        raise
+    _give_back(session)
+
+
 @atexit.register
-def _close_all() -> None:
+def close_idle() -> None:
     while _idle:
         _idle.pop().close()

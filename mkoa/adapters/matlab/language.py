@@ -1,7 +1,7 @@
 """MATLAB's `.m` files, which MATLAB or Octave runs."""
 
 from mkoa.adapters.language import Language
-from mkoa.adapters.matlab import algorithm, interpreter, problem, source
+from mkoa.adapters.matlab import algorithm, installed, interpreter, problem, source, versions
 
 MATLAB = Language(
     name="MATLAB",
@@ -13,5 +13,7 @@ MATLAB = Language(
     problem_revision=problem.revision,
     parts=(algorithm.PART, problem.PART),
     package=__name__.rpartition(".")[0],
+    variables=(installed.CHOSEN, versions.LEFT_OUT),
+    close_idle=interpreter.close_idle,
     launcher=interpreter.__name__,
 )

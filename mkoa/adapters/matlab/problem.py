@@ -11,9 +11,11 @@ import numpy as np
 
 from mkoa import limits
 from mkoa.adapters.calls import clear_role
-from mkoa.adapters.matlab import programs, source
+from mkoa.adapters.matlab import source
 from mkoa.adapters.matlab.errors import MatlabError
-from mkoa.adapters.matlab.interpreter import Interpreter, interpreter, literal, program
+from mkoa.adapters.matlab.interpreter import Interpreter, interpreter
+from mkoa.adapters.matlab.literals import literal
+from mkoa.adapters.matlab.versions import version_in_keys
 from mkoa.core.fingerprint import digest
 from mkoa.core.jit import Floats
 from mkoa.problems.problem import Problem
@@ -26,7 +28,7 @@ _FORM = "a struct with the fields objective, lb and ub, or the outputs [lb, ub, 
 
 
 def revision(release: Release = CURRENT) -> str:
-    return digest(release.revision(PART), program().version)
+    return digest(release.revision(PART), version_in_keys())
 
 
 def _field(name: str) -> str:
@@ -51,7 +53,7 @@ class _Definition:
             or not session.ask(f"mkoa_problem = {call}; mkoa_answer(isstruct(mkoa_problem))")[0]
         ):
             raise ValueError(f"{file.path} must return {_FORM}")
-        given = session.text(session.ask("mkoa_answer(mkoa_fields(mkoa_problem))"))
+        given = session.ask_text("mkoa_fields(mkoa_problem)")
         self.names = {_field(name): name for name in given.split()}
         unknown = [name for name in self.names if name not in _FIELDS.split()]
         if unknown:
@@ -126,7 +128,7 @@ class _Definition:
                 f"[mkoa_c, mkoa_e] = feval(mkoa_problem.nonlcon, {literal(x)}); mkoa_answer([])"
             )
         except MatlabError as error:
-            if re.search("(too many|not enough) output|undefined in return list", str(error), re.I):
+            if error.is_for_too_many_outputs():
                 return False
             raise
         return True
@@ -153,7 +155,5 @@ def opened(path: Path, function: str, seed: int) -> Iterator[Problem]:
     if re.search(r"\b(system|unix|dos|fopen|save)\b", code):
         sys.audit("mkoa.program")  # So a study checks that its runs do not share files.
     with interpreter() as session:
-        session.begin(
-            file.path.parent, seed, old_seeding=bool(re.search(programs.OLD_SEEDING, code))
-        )
+        session.begin(file.path, code, seed)
         yield _Definition(session, file, function).problem()

@@ -1,19 +1,25 @@
 """The MATLAB side of the bridge. It keeps to calls that both Octave and MATLAB have.
 
-Messages go over two named pipes as doubles, since users' code prints. One to Python starts with
-three numbers: the rows of a matrix of points or a negative kind, the count of what follows, and
-whether that is real. One to MATLAB is a length and a command's characters, or the points' values.
-The text stands here, and not in `.m` files, so that it is part of this module's fingerprint.
+Messages go over a channel of their own as doubles, since users' code prints. One to Python starts
+with three numbers: the rows of a matrix of points or a negative kind, the count of what follows,
+and whether that is real. One to MATLAB is a length and a command, or the points' values. Text goes
+as the bytes of UTF-8. The programs stand here, and not in `.m` files, so that they are part of this
+module's fingerprint.
 """
+
+import re
 
 DONE, FAILED = -1, -2
 
+# A user's `startup.m` may have changed the folder.
+START = "cd(getenv('MKOA_BRIDGE')); mkoa_serve(getenv('MKOA_BRIDGE'))"
 SERVER = r"""
 function mkoa_serve(folder)
-out = fopen(fullfile(folder, 'out'), 'w');
+out = fopen(fullfile(folder, 'out'), 'MODE');
 in = fopen(fullfile(folder, 'in'), 'r');
-fwrite(out, [-1, 2, 1, out, in], 'double');
-if exist('OCTAVE_VERSION', 'builtin')
+is_octave = exist('OCTAVE_VERSION', 'builtin') > 0;
+fwrite(out, [out, in, is_octave], 'double');
+if is_octave
     fflush(out);
     crash_dumps_octave_core(false);
     try
@@ -21,22 +27,74 @@ if exist('OCTAVE_VERSION', 'builtin')
     catch
     end
 end
-fread(in, 1, 'double');
+while isempty(fread(in, 1, 'double'))
+    pause(0.005);
+    fseek(in, 0, 'cof');
+end
 addpath(fullfile(folder, 'bridge'));
 mkoa_loop();
 end
 """
 
-# OUT, IN and FLUSH are filled in, since a constant is faster than a variable and survives `clear`.
+
+def fill(out: int, into: int, is_octave: bool, is_polled: bool) -> dict[str, str]:
+    """What the capital words of the programs below stand for."""
+    return {
+        "OUT": str(out),
+        "IN": str(into),
+        "FLUSH": f"fflush({out});" if is_octave else "",
+        "POLLED": str(is_polled).lower(),
+        "ONE_NUMBER": "mkoa_read(1)" if is_polled else f"fread({into}, 1, 'double')",
+        # MATLAB's shortest pause can last many milliseconds.
+        "BUSY_SECONDS": "0.0002" if is_octave else "0.005",
+        # Octave's characters are the bytes of UTF-8.
+        "AS_TEXT": "char(bytes)" if is_octave else "native2unicode(uint8(bytes), 'UTF-8')",
+        "AS_BYTES": "text" if is_octave else "unicode2native(text, 'UTF-8')",
+    }
+
+
+def filled(program: str, words: dict[str, str]) -> str:
+    return re.sub(rf"\b({'|'.join(words)})\b", lambda word: words[word[0]], program)
+
+
+# Words are filled in, since a constant is faster than a variable and survives `clear`.
 BRIDGE = {
+    # A plain file may not have them yet. Seeking makes it forget that it met its end.
+    "mkoa_read": r"""
+function numbers = mkoa_read(count)
+numbers = fread(IN, count, 'double');
+if numel(numbers) < count && POLLED
+    started = tic;
+    while numel(numbers) < count
+        if toc(started) > BUSY_SECONDS
+            builtin('pause', min(toc(started) / 20, 0.02));
+        end
+        fseek(IN, 0, 'cof');
+        numbers = [numbers; fread(IN, count - numel(numbers), 'double')];
+    end
+end
+end
+""",
+    # Between runs, Python empties the plain files.
+    "mkoa_rewind": r"""
+function mkoa_rewind()
+while fseek(IN, 0, 'eof') == 0 && ftell(IN) > 0
+    builtin('pause', 0.0002);
+end
+frewind(IN);
+end
+""",
+    "mkoa_text": "function text = mkoa_text(bytes)\ntext = AS_TEXT;\nend\n",
+    "mkoa_bytes": "function bytes = mkoa_bytes(text)\nbytes = double(AS_BYTES);\nend\n",
+    "mkoa_reseeds": "function mkoa_reseeds(varargin)\nsetenv('MKOA_RESEEDED', '1');\nend\n",
     "mkoa_loop": r"""
 function mkoa_loop()
 while true
-    mkoa_command = fread(IN, 1, 'double');
+    mkoa_command = mkoa_read(1);
     if isempty(mkoa_command)
         return
     end
-    mkoa_command = char(fread(IN, mkoa_command, 'double').');
+    mkoa_command = mkoa_text(mkoa_read(mkoa_command).');
     try
         eval(mkoa_command);
     catch mkoa_error
@@ -52,11 +110,12 @@ end
 """,
     "mkoa_fail": r"""
 function mkoa_fail(failure)
-text = failure.message;
+text = sprintf('%s\n%s', failure.identifier, failure.message);
 for k = 1:numel(failure.stack)
     text = sprintf('%s\n@%d@%s', text, failure.stack(k).line, failure.stack(k).file);
 end
-fwrite(OUT, [-2, numel(text), 1, double(text)], 'double'); FLUSH
+bytes = mkoa_bytes(text);
+fwrite(OUT, [-2, numel(bytes), 1, bytes], 'double'); FLUSH
 end
 """,
     "mkoa_begin": r"""
@@ -103,10 +162,10 @@ end
 """,
     # A problem's struct: its fields' names, and one of them as numbers.
     "mkoa_fields": r"""
-function codes = mkoa_fields(problem)
+function text = mkoa_fields(problem)
 names = fieldnames(problem);
 given = cellfun(@(name) ~isempty(problem.(name)), names);
-codes = double(strjoin(names(given).', ' '));
+text = strjoin(names(given).', ' ');
 end
 """,
 }
@@ -117,10 +176,11 @@ OBJECTIVE = r"""
 function f = mkoa_objective(x, varargin)
 if numel(x) == DIM && isreal(x)
     fwrite(OUT, [0; x(:)], 'double'); FLUSH
-    f = fread(IN, 1, 'double');
+    f = ONE_NUMBER;
 else
     fwrite(OUT, [size(x, 1), numel(x), isreal(x), double(x(:).')], 'double'); FLUSH
-    f = fread(IN, fread(IN, [1, 2], 'double'), 'double');
+    shape = mkoa_read(2).';
+    f = reshape(mkoa_read(prod(shape)), shape);
 end
 if f ~= f
     error('mkoa:spent', 'the budget is spent');
@@ -139,7 +199,7 @@ NO_OP = "function varargout = NAME(varargin)\nvarargout = cell(1, nargout);\nend
 RNG = r"""
 function settings = rng(varargin)
 if nargin > 0 && ~isstruct(varargin{1})
-    setenv('MKOA_RESEEDED', '1');
+    mkoa_reseeds();
 end
 settings = struct('Type', 'twister', 'Seed', 0, 'State', []);
 end
@@ -149,7 +209,7 @@ OLD_SEEDING = r"""rand[n]?\s*\(\s*['"](seed|state|twister)['"]\s*,"""
 DRAW = r"""
 function x = NAME(varargin)
 if nargin == 2 && ischar(varargin{1})
-    setenv('MKOA_RESEEDED', '1');
+    mkoa_reseeds();
 else
     x = builtin('NAME', varargin{:});
 end

@@ -8,14 +8,22 @@ import pytest
 from commands import ROOT, wait_for
 
 from mkoa import check_algorithm, get_problem, minimize
-from mkoa.adapters.matlab import source
+from mkoa.adapters.matlab import installed, source
 from mkoa.adapters.matlab.errors import MatlabError
+from mkoa.adapters.matlab.interpreter import interpreter
 from mkoa.review import review
 
-pytestmark = [pytest.mark.servers, pytest.mark.usefixtures("octave", "here")]
+pytestmark = [pytest.mark.servers, pytest.mark.usefixtures("octave", "here", "transport")]
 BOX = [(-5, 5), (1, 2), (-3, 9)]
 FIREFLY = ROOT / "examples" / "firefly.m"
 DRAW = "lb + rand(1, dim) .* (ub - lb)"
+
+
+@pytest.fixture(scope="module", params=["", "files"], ids=["pipes", "files"])
+def transport(request):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MKOA_MATLAB_TRANSPORT", request.param)
+        yield
 
 
 def bowl(x):
@@ -60,7 +68,15 @@ def test_the_schedule_ends_with_the_evaluations(run):
 
 
 @pytest.mark.parametrize(
-    "seeding", ["", "rng('default');", "rng('shuffle');", "rand('state', sum(100 * clock));"]
+    "seeding",
+    [
+        "",
+        "rng('default');",
+        "rng('shuffle');",
+        "rand('state', sum(100 * clock));",
+        "RandStream.setGlobalStream(RandStream('mt19937ar', 'Seed', sum(100 * clock)));",
+        "reset(RandStream.getGlobalStream, 1);",
+    ],
 )
 def test_runs_repeat_and_differ_even_if_the_file_reseeds(run, seeding):
     body = f"{seeding} fobj([rand, 1 + rande / 99, unifrnd(0, 1) + randn / 9]);"
@@ -145,8 +161,24 @@ def test_errors_say_where_and_what_to_do(run, body, message):
         run(body)
 
 
+def test_an_error_keeps_the_interpreter_and_names_the_users_own_copy_of_the_file(run, here):
+    run("fobj(lb);")
+    before = interpreters()
+    with pytest.raises(MatlabError) as caught:
+        run("RandStream.setGlobalStream(s);\nerror('说明')")
+    assert str(caught.value) == f"说明\n  in {here.path / 'algo.m'}, line 3"
+    assert interpreters() == before
+
+
+def test_the_plain_files_are_emptied_between_runs(run):
+    run("for i = 1:500, fobj(lb); end")
+    with interpreter() as session:
+        assert sum((session.folder / name).stat().st_size for name in ("in", "out")) < 100
+
+
 def test_a_missing_octave_says_what_to_install(monkeypatch):
     monkeypatch.setenv("PATH", "")
+    monkeypatch.setattr(installed, "find", lambda _: None)
     with pytest.raises(ValueError, match="apt install octave octave-statistics"):
         minimize(bowl, BOX, method=FIREFLY)
 
