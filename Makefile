@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
+WINDOWS ?= $(HOME)/.cache/mkoa-windows
 export PATH := $(BIN):$(PATH)
 
-.PHONY: study quick test lint mutants revisions paper benchmarks
+.PHONY: study quick test windows lint mutants revisions paper benchmarks
 
 study: .venv/.installed
 	"$(BIN)/python" -m pipeline suite=cec2017 -m
@@ -12,6 +13,10 @@ quick: .venv/.installed-dev
 
 test: .venv/.installed-dev
 	"$(BIN)/python" -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+windows:
+	maintenance/windows-python install $(WINDOWS)
+	maintenance/windows-python run $(WINDOWS) -m pytest -n 2 --dist loadfile -m "(not servers and not slow) or windows"
 
 lint: .venv/.installed-dev
 	"$(BIN)/ruff" check .

@@ -61,7 +61,7 @@ def compute(
         runs, FileShipping(plan.snapshot, settings.run_folders), proven, interference
     )
     with (
-        Placement(settings, len(runs)).workers(own_code, meanwhile) as workers,
+        Placement(plan, len(runs)).workers(own_code, meanwhile) as workers,
         terminal.bar("Computing", len(runs)) as progress,
     ):
         for batch in scheduler.outcomes(workers):
@@ -177,7 +177,7 @@ def run_study(plan: Plan) -> int:
             len(missing),
             damaged,
             stored.recomputed(),
-            Placement(settings, len(missing)).text(),
+            Placement(plan, len(missing)).text(),
         )
         if imported.readings:
             print("Imported", *imported.readings, sep="\n  ", flush=True)

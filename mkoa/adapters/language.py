@@ -46,5 +46,6 @@ class Language:
     parts: tuple[CodePart, ...]  # The adapter's code that decides results.
     package: str  # The files that it opens are not those of a user's code.
     variables: tuple[str, ...]  # Of the environment, which a study sets for its workers too.
+    cores_per_run: Callable[[], int]
     close_idle: Callable[[], None]  # Ends the programs that this process keeps for later.
     launcher: str  # The module that starts its program, which is not one of the user's.

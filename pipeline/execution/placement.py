@@ -11,19 +11,26 @@ from pipeline.execution import cluster
 from pipeline.execution.cores import usable_cores
 from pipeline.execution.messages import Start
 from pipeline.execution.workers import Work, Workers, WorkersFailed
-from pipeline.planning.settings import AUTO, Settings
+from pipeline.planning.plan import Plan
+from pipeline.planning.settings import AUTO
 from pipeline.support import terminal
 from pipeline.support.environment import signature
 
 LARGE_STUDY = 1000  # Runs to compute. In a smaller one, the seconds of Ray's start would show.
 
 
+def _cores_per_run(plan: Plan) -> int:
+    used = (language for language in LANGUAGES if any(cell.uses(language) for cell in plan.cells))
+    return max((language.cores_per_run() for language in used), default=1)
+
+
 class Placement:
     """Of this many runs."""
 
-    def __init__(self, settings: Settings, runs: int) -> None:
+    def __init__(self, plan: Plan, runs: int) -> None:
+        settings = plan.settings
         self._address, self._choice = settings.ray_address, settings.ray_enabled
-        self._cores = settings.num_cpus or usable_cores()
+        self._cores = settings.num_cpus or max(1, usable_cores() // _cores_per_run(plan))
         self._is_large = runs >= LARGE_STUDY
         self._processes = min(self._cores, runs)
 

@@ -9,6 +9,8 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from mkoa.adapters.matlab import installed
+
 TRANSPORT = "MKOA_MATLAB_TRANSPORT"  # With the value "files", they are used on any system.
 _CHUNK = 65536
 _BUSY_SECONDS = 0.002  # For so long, an answer is awaited without sleeping.
@@ -101,6 +103,11 @@ class Files(Channel):
         for file in (self._out, self._in):
             os.lseek(file, 0, os.SEEK_SET)
             os.ftruncate(file, 0)
+
+
+def cores_per_run() -> int:
+    """MATLAB cannot sleep briefly, so it watches a file from one core, and Python from another."""
+    return 2 if channel_kind() is Files and installed.program().kind == installed.MATLAB else 1
 
 
 def channel_kind() -> type[Pipes | Files]:

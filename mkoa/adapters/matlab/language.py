@@ -1,7 +1,15 @@
 """MATLAB's `.m` files, which MATLAB or Octave runs."""
 
 from mkoa.adapters.language import Language
-from mkoa.adapters.matlab import algorithm, installed, interpreter, problem, source, versions
+from mkoa.adapters.matlab import (
+    algorithm,
+    channels,
+    installed,
+    interpreter,
+    problem,
+    source,
+    versions,
+)
 
 MATLAB = Language(
     name="MATLAB",
@@ -14,6 +22,7 @@ MATLAB = Language(
     parts=(algorithm.PART, problem.PART),
     package=__name__.rpartition(".")[0],
     variables=(installed.CHOSEN, versions.LEFT_OUT),
+    cores_per_run=channels.cores_per_run,
     close_idle=interpreter.close_idle,
     launcher=interpreter.__name__,
 )

@@ -46,7 +46,7 @@ def fill(out: int, into: int, is_octave: bool, is_polled: bool) -> dict[str, str
         "POLLED": str(is_polled).lower(),
         "ONE_NUMBER": "mkoa_read(1)" if is_polled else f"fread({into}, 1, 'double')",
         # MATLAB's shortest pause can last many milliseconds.
-        "BUSY_SECONDS": "0.0002" if is_octave else "0.005",
+        "BUSY_SECONDS": "0.00002" if is_octave else "0.005",
         # Octave's characters are the bytes of UTF-8.
         "AS_TEXT": "char(bytes)" if is_octave else "native2unicode(uint8(bytes), 'UTF-8')",
         "AS_BYTES": "text" if is_octave else "unicode2native(text, 'UTF-8')",

@@ -51,7 +51,7 @@ def test_ray_gets_the_cores_of_the_affinity(here):
     allowed = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(allowed)})
     try:
-        with Placement(planned("ray.enabled=true").settings, 9).workers(False) as workers:
+        with Placement(planned("ray.enabled=true"), 9).workers(False) as workers:
             assert workers.cores == 1
     finally:
         os.sched_setaffinity(0, allowed)

@@ -20,7 +20,7 @@ def no_ray(monkeypatch):
 
 
 def text(runs, *overrides):
-    return Placement(planned(*SMALL, "ray.num_cpus=4", *overrides).settings, runs).text()
+    return Placement(planned(*SMALL, "ray.num_cpus=4", *overrides), runs).text()
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from commands import compute_here
+from commands import compute_here, planned
 
 from mkoa import minimize
 from mkoa.adapters.matlab import errors, installed, interpreter
+from pipeline.execution import placement
 
 pytestmark = pytest.mark.usefixtures("octave")
 # It takes MATLAB's options, notes each start, and has a startup.m that leaves the folder.
@@ -94,6 +95,15 @@ def test_what_it_prints_before_it_connects_is_shown(matlab, monkeypatch, transpo
     (matlab / "unlicensed").touch()
     with pytest.raises(errors.MatlabError, match=r"did not start \(code 1\). License checkout"):
         minimize(sum, [(0, 1)], method="code/plain.m")
+
+
+@pytest.mark.parametrize(("kind", "workers"), [("matlab", 4), ("octave", 8)])
+def test_through_files_a_run_in_matlab_gets_two_cores(matlab, monkeypatch, kind, workers):
+    (matlab.parent / "VersionInfo.xml").write_text("<version>24.2</version>")
+    monkeypatch.setenv("MKOA_MATLAB_TRANSPORT", "files")
+    monkeypatch.setattr(placement, "usable_cores", lambda: 8)
+    plan = planned("algorithm=code/plain.m", f"matlab={kind}")
+    assert placement.Placement(plan, 99).text().startswith(f"{workers} local")
 
 
 def test_errors_are_known_in_any_language(tmp_path):
