@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 from pipeline.commands import COMMANDS
 from pipeline.errors import RESUME, UserError, redact
 from pipeline.support.child import collect_rarely
+from pipeline.support.streams import never_fail_to_print
 
 
 class _Stopped(KeyboardInterrupt):
@@ -53,9 +54,7 @@ def _environments_fault(error: Exception) -> str:
 def main(arguments: Sequence[str]) -> int:
     """Exit codes: 0 done, 1 a run or check failed, 2 bad input or environment, 128 + a signal."""
     stopper = _Stopper()
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    never_fail_to_print()
     try:
         return _run_command(arguments)
     except (Exception, KeyboardInterrupt) as error:

@@ -41,7 +41,7 @@ LOOSE = {"__init__", "__main__", "api", "cli", "errors", "study"}
 
 
 def _imported(file):
-    for parent, name in imports(ast.parse(file.read_text())):
+    for parent, name in imports(ast.parse(file.read_text("utf-8"))):
         yield f"{parent}.{name}" if name and module_file(f"{parent}.{name}", ROOT) else parent
 
 

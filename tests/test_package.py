@@ -27,7 +27,9 @@ DECLARED = {
 
 def test_every_imported_package_is_declared():
     files = [file for package in ("mkoa", "pipeline") for file in (ROOT / package).rglob("*.py")]
-    used = {m.split(".")[0] for file in files for m, _ in imports(ast.parse(file.read_text()))}
+    used = {
+        m.split(".")[0] for file in files for m, _ in imports(ast.parse(file.read_text("utf-8")))
+    }
     used -= {"mkoa", "pipeline", *sys.stdlib_module_names}
     providers = packages_distributions()
     assert {"yaml", "numpy"} < used

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
@@ -11,12 +12,13 @@ from mkoa.core.fingerprint import digest
 from pipeline.execution.batches import Batch
 from pipeline.model.records import RunFields
 from pipeline.usercode.inputs import FileCopy, Hashes
+from pipeline.usercode.paths import in_copy
 from pipeline.usercode.watch import Watch
 
 
 def _lay_out(root: str, home: str, name: str, file: FileCopy) -> None:
     original = os.path.normpath(os.path.join(home, name))
-    copy = Path(root + original)
+    copy = Path(in_copy(root, original))
     copy.parent.mkdir(parents=True, exist_ok=True)
     if os.path.lexists(copy):
         return
@@ -24,7 +26,10 @@ def _lay_out(root: str, home: str, name: str, file: FileCopy) -> None:
         copy.write_bytes(file.data)
         copy.chmod(file.mode & 0o777 | 0o200)
     elif found := next(filter(os.path.exists, (os.path.abspath(name), original)), None):
-        copy.symlink_to(found)
+        try:
+            copy.symlink_to(found)
+        except OSError:  # Windows allows that only to some users.
+            shutil.copyfile(found, copy)
 
 
 @contextmanager
@@ -42,8 +47,8 @@ def workplace(batch: Batch, bundle: bytes | None) -> Iterator[str]:
             _lay_out(root, home, name, file)
         for path, text in sources.items():
             _lay_out(root, home, path, FileCopy(text.encode(), 0o644))
-        os.makedirs(root + home, exist_ok=True)
-        with chdir(root + home):
+        os.makedirs(in_copy(root, home), exist_ok=True)
+        with chdir(in_copy(root, home)):
             yield root
 
 

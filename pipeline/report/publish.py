@@ -1,5 +1,6 @@
 """Puts a report into its folder whole, and touches no file there that it did not write."""
 
+import os
 import shutil
 import signal
 import threading
@@ -11,6 +12,7 @@ from typing import NamedTuple
 
 from filelock import FileLock
 
+from pipeline.errors import RESUME, UserError
 from pipeline.report import contents, user_files
 from pipeline.report.contents import Contents, file_hash
 
@@ -62,8 +64,19 @@ def _remove(folder: Path, names: Iterable[str]) -> None:
                 (folder / parent).rmdir()
 
 
+def _refuse_open_files(folder: Path, names: Iterable[str]) -> None:
+    """Windows cannot replace a file that a program has open. The old report then stays whole."""
+    for file in (folder / name for name in names):
+        try:
+            if os.name == "nt" and file.is_file():
+                file.rename(file)
+        except PermissionError:
+            raise UserError(f"{file} is open in another program; close it. {RESUME}") from None
+
+
 def _swap(draft: Path, folder: Path, old: Contents, new: Contents) -> list[str]:
     """Each file is replaced where it stands, so that a kill leaves every one, old or new."""
+    _refuse_open_files(folder, [*old.names(), *new.files])
     ours = old.unchanged(folder)
     theirs = user_files.in_the_way(folder, [*old.names(), *new.files], ours)
     notes = list(user_files.set_aside(folder, theirs))

@@ -1,7 +1,6 @@
 """The record from which a study can be run again, and its report be built again."""
 
 import json
-import os
 from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -17,6 +16,7 @@ from pipeline.planning.overrides import values
 from pipeline.planning.plan import Plan, make_plan
 from pipeline.storage import store
 from pipeline.support import environment
+from pipeline.usercode import paths
 
 NAME = "manifest.json"
 # Keys that do not change what the study is.
@@ -82,10 +82,7 @@ def revisions(plan: Plan) -> dict[str, str]:
 
 
 def path_from(output: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(folder.resolve(), output.resolve())).as_posix()
-    except ValueError:  # They are on different drives.
-        return str(folder.resolve())
+    return paths.path_from(output.resolve(), folder.resolve())
 
 
 def _without_password(job: Job) -> Job:

@@ -62,7 +62,8 @@ def follow_move(path: Path) -> None:
     """MLflow fixes absolute paths for artifacts when it creates an experiment, and keeps them."""
     with closing(sqlite3.connect(path, timeout=20)) as database, database:
         for number, old, destination in moves(database, path):
-            new = destination.as_uri() if "://" in old else str(destination)
+            as_address = "://" in old or destination.drive  # As MLflow itself would write it.
+            new = destination.as_uri() if as_address else str(destination)
             names = {"old": old, "new": new, "id": number}
             database.execute(
                 "UPDATE experiments SET artifact_location = :new WHERE experiment_id = :id", names

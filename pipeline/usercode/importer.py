@@ -11,6 +11,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from pipeline.usercode.ownership import is_own
+from pipeline.usercode.paths import in_copy
 
 _installed: set[str] = {"__main__", "__mp_main__"}  # Modules that are known not to be the user's.
 
@@ -48,7 +49,7 @@ class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if name not in self._sources:
             return None
-        file = self._root + self._sources[name].path
+        file = in_copy(self._root, self._sources[name].path)
         spec = ModuleSpec(name, self, origin=file)
         if file.endswith("__init__.py"):
             spec.submodule_search_locations = [os.path.dirname(file)]
@@ -59,7 +60,7 @@ class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
 
 def execute(module: ModuleType, source: Source, root: str) -> None:
-    path = module.__file__ = root + source.path
+    path = module.__file__ = in_copy(root, source.path)
     linecache.cache[path] = len(source.text), None, source.text.splitlines(keepends=True), path
     exec(compile(source.text, path, "exec"), vars(module))
 
@@ -84,7 +85,8 @@ def fresh_imports(
     path, first, last = list(sys.path), _Importer(sources, root), _Missing()
     if root:  # The copy must hide the original.
         sys.path[:] = [folder for folder in path if not is_own(os.path.abspath(folder))]
-    sys.path.extend(root + folder for folder in search if root + folder not in sys.path)
+    copies = [in_copy(root, folder) for folder in search]
+    sys.path.extend(folder for folder in copies if folder not in sys.path)
     sys.meta_path[:] = [first, *sys.meta_path, last]
     try:
         yield

@@ -4,6 +4,7 @@ import os
 import site
 import sys
 import sysconfig
+import unicodedata
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from mkoa.core.cache import cache_folder
 from mkoa.core.fingerprint import ROOT
 
 _SYSTEM = "/proc /sys /dev /etc /run /bin /lib /usr/bin /usr/lib /usr/share /usr/local/lib"
+_WINDOWS = [os.environ["SYSTEMROOT"]] if os.name == "nt" else []
 _SETTINGS = "~/.cache ~/.config ~/.matplotlib ~/.ipython"
 
 
@@ -24,6 +26,8 @@ def _prefixes(folders: list[str | Path]) -> tuple[str, ...]:
 def _installed() -> tuple[str, ...]:
     paths = sysconfig.get_paths()
     python = [paths[name] for name in ("stdlib", "platstdlib", "purelib", "platlib")]
+    if compiled_module := getattr(unicodedata, "__file__", None):  # Windows has them apart.
+        python.append(os.path.dirname(compiled_module))
     packages: list[str | Path] = [
         site.getusersitepackages(),
         Path(np.__file__).parents[1],
@@ -36,7 +40,7 @@ def _installed() -> tuple[str, ...]:
 @lru_cache(maxsize=64)
 def _system(folder: str) -> tuple[str, ...]:
     """Those that the user does not work in."""
-    folders = _prefixes([*_SYSTEM.split(), *_SETTINGS.split()])
+    folders = _prefixes([*_SYSTEM.split(), *_SETTINGS.split(), *_WINDOWS])
     return tuple(path for path in folders if not os.path.join(folder, "").startswith(path))
 
 

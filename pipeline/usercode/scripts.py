@@ -33,6 +33,7 @@ from pipeline.usercode.importer import Source, execute, fresh_imports, module_pa
 from pipeline.usercode.inputs import BUILT_IN, Hashes, Snapshot, name_of
 from pipeline.usercode.numba_cache import safe_cache
 from pipeline.usercode.ownership import is_own
+from pipeline.usercode.paths import path_from
 from pipeline.usercode.watch import Watch
 
 MAIN = "user_script"
@@ -64,7 +65,7 @@ class Script:
 
     def path_from_home(self) -> Path:
         """Where a worker has a file of another language."""
-        return Path(os.path.relpath(self.path, self.home))
+        return Path(path_from(self.home, self.path))
 
     def texts(self) -> str:
         return digest(*(name + source.text for name, source in sorted(self.sources.items())))
@@ -216,10 +217,7 @@ class Scripts:
 
     def _list_files(self, file: Path, language: Language) -> Opened:
         home = self._snapshot.home
-        names = (
-            Path(os.path.relpath(companion, home)).as_posix()
-            for companion in language.companions(file)
-        )
+        names = (path_from(home, companion) for companion in language.companions(file))
         named = {name: self._snapshot.hash_of(name) for name in names}
         return Opened(Script({MAIN: Source(str(file), "")}, home, named=named | self._named), {})
 

@@ -3,12 +3,12 @@
 Files that other programs or compiled libraries open are not seen; the key `inputs` names those.
 """
 
+import genericpath
 import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FrameType
@@ -18,6 +18,7 @@ from mkoa.adapters.languages import LANGUAGES
 from pipeline.usercode import inputs
 from pipeline.usercode.inputs import ABSENT, Hashes, Stamp
 from pipeline.usercode.ownership import is_own
+from pipeline.usercode.paths import in_copy, original_of, path_from
 
 CHANGED = "changed"  # In place of the hash of a file that somebody edited during the run.
 _PROGRAMS = (
@@ -47,6 +48,7 @@ _CLOCK_TICK = 20_000_000  # Nanoseconds by which a file's time can lag.
 _WRITING = os.O_WRONLY | os.O_RDWR
 _watches: list["Watch"] = []
 _real_stat = os.stat
+_REAL_QUESTIONS = {"exists": os.path.exists, "isfile": os.path.isfile}
 
 
 class _Read(NamedTuple):
@@ -75,6 +77,8 @@ def _install_hook() -> None:
 
 def _use_stat(function: Callable[..., os.stat_result]) -> None:
     os.stat = function
+    for name, real in _REAL_QUESTIONS.items():  # On Windows, since Python 3.12, they skip os.stat.
+        setattr(os.path, name, real if function is _real_stat else getattr(genericpath, name))
     for supported in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
         supported.discard(_stat)
         if _real_stat in supported:
@@ -110,7 +114,9 @@ class Watch:
         self, home: str, root: str = "", known: Collection[str] = (), sources: Collection[str] = ()
     ) -> None:
         self._home, self._root, self._known = home, root, known
-        self._sources = {root + path for path in sources}  # To ask whether they exist reads none.
+        self._sources = {
+            in_copy(root, path) for path in sources
+        }  # To ask whether they exist reads none.
         self._reads: dict[str, _Read] = {}
         self._listed: dict[str, str] = {}  # Folders, and their names.
         self._built_in: set[str] = set()
@@ -145,9 +151,8 @@ class Watch:
 
     def _name(self, path: str, given: str) -> str:
         if not os.path.isabs(given) or Path(path).is_relative_to(self._folder):
-            with suppress(ValueError):  # On another drive.
-                return Path(os.path.relpath(path, self._folder)).as_posix()
-        return inputs.name_of(path.removeprefix(self._root), self._home)
+            return path_from(self._folder, path)
+        return inputs.name_of(original_of(self._root, path), self._home)
 
     def _users_file(self, given: Any) -> tuple[str, str] | None:
         """The path and name of a user's file, unless a bystander asks for it."""
@@ -246,7 +251,7 @@ class Watch:
         """A listing counts for the kinds of file that were read from it."""
         read = [p for p, read in self._reads.items() if read.hash and os.path.dirname(p) == folder]
         endings = {os.path.splitext(path)[1] for path in read}
-        if not endings and folder not in (self._home, self._root + self._home):
+        if not endings and folder not in (self._home, in_copy(self._root, self._home)):
             endings = {""}
         patterns = {}
         for ending in endings:

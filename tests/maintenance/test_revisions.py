@@ -13,6 +13,7 @@ RECORDED = json.loads(revisions.DIGESTS.read_text())
 
 
 @pytest.mark.slow
+@pytest.mark.windows
 def test_no_result_has_changed_without_a_correction():
     measured = revisions.measure()
     assert list(revisions.unannounced(measured)) == []

@@ -4,6 +4,7 @@ import traceback
 
 import numpy as np
 import pytest
+from commands import posix_only
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult
 
 from mkoa import Problem, check_algorithm, get_problem, minimize
@@ -105,6 +106,7 @@ def test_an_exception_keeps_its_traceback(method):
 
 
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+@posix_only
 def test_a_compiled_run_can_be_interrupted():
     problem = get_problem("cec2017", 1)
     minimize(problem, maxfev=1)

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from commands import posix_only
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -68,6 +69,7 @@ def test_threads_get_the_values_of_their_own_points(budget):
     assert all(true == value for true, value in got) and result.fun == min(calls) == bowl(result.x)
 
 
+@posix_only
 def test_fun_stays_in_its_process():
     with pytest.raises(TypeError, match=r"stays in its own process.*rows"):
         minimize(bowl, BOX, method=lambda fun, *_: pickle.dumps(fun))

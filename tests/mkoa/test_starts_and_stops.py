@@ -71,9 +71,7 @@ def test_wrong_start_points(x0):
 def test_a_budget_of_time_ends_the_run_with_its_best_point(method, monkeypatch):
     """Each evaluation takes a second of this clock."""
     values = []
-    monkeypatch.setattr(
-        "mkoa.clock.time", type("Clock", (), {"monotonic": lambda: float(len(values))})
-    )
+    monkeypatch.setattr("mkoa.clock.working_time", lambda: float(len(values)))
     result = minimize(
         lambda x: values.append(x @ x) or x @ x, BOX, method=method, maxtime=700, rng=1
     )
@@ -84,9 +82,7 @@ def test_a_budget_of_time_ends_the_run_with_its_best_point(method, monkeypatch):
 def test_trial_passes_take_a_fiftieth_of_the_time(monkeypatch, seconds, restart):
     """Here each evaluation takes one second."""
     values, passes = [], []
-    monkeypatch.setattr(
-        "mkoa.clock.time", type("Clock", (), {"monotonic": lambda: float(len(values))})
-    )
+    monkeypatch.setattr("mkoa.clock.working_time", lambda: float(len(values)))
 
     def sampler(fun, bounds, budget, rng):
         passes.append((len(values), budget))

@@ -1,6 +1,5 @@
 """Each limit of docs/configuration.md is refused, within 4 GB of memory."""
 
-import resource
 from itertools import product
 
 import numpy as np
@@ -19,6 +18,8 @@ FILES = {
 
 
 def refusal(folder, *overrides):
+    resource = pytest.importorskip("resource")
+
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (4 * 10**9, 4 * 10**9))
 

@@ -2,12 +2,11 @@
 
 import os
 import pickle
-import signal
 import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -15,6 +14,7 @@ import psutil
 import pytest
 
 import pipeline
+from mkoa.core import processes
 from pipeline.execution.batches import Batch
 from pipeline.execution.worker import serve
 from pipeline.planning import configs
@@ -26,6 +26,7 @@ from pipeline.support.child import Child
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
+posix_only = pytest.mark.skipif(os.name != "posix", reason="Windows has no such thing")
 
 
 def wait_for(condition, seconds=120):
@@ -43,8 +44,7 @@ def free_port():
 
 def end_group(process):
     """End a process that was started in a session of its own, with its children."""
-    with suppress(ProcessLookupError):
-        os.killpg(process.pid, signal.SIGKILL)
+    processes.end_group(process.pid)
     process.wait()
 
 
@@ -73,7 +73,7 @@ class Folder:
         return process
 
     def finish(self, process, expect=0):
-        code, output = process.wait(300), process.log.read_text()
+        code, output = process.wait(300), process.log.read_text(errors="replace")
         assert code == expect, output
         return output
 
@@ -99,7 +99,7 @@ class Folder:
     def write(self, files):
         for name, text in files.items():
             (self.path / name).parent.mkdir(parents=True, exist_ok=True)
-            (self.path / name).write_text(text)
+            (self.path / name).write_text(text, "utf-8")
 
     def processes(self):
         """Whatever still runs here. Ray's processes and the logger inherit the folder."""

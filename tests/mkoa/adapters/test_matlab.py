@@ -1,11 +1,12 @@
 import os
+import re
 import subprocess
 import sys
 
 import numpy as np
 import psutil
 import pytest
-from commands import ROOT, wait_for
+from commands import ROOT, missing, wait_for
 
 from mkoa import check_algorithm, get_problem, minimize
 from mkoa.adapters.matlab import installed, source
@@ -13,7 +14,7 @@ from mkoa.adapters.matlab.errors import MatlabError
 from mkoa.adapters.matlab.interpreter import interpreter
 from mkoa.review import review
 
-pytestmark = [pytest.mark.servers, pytest.mark.usefixtures("octave", "here", "transport")]
+pytestmark = [pytest.mark.servers, pytest.mark.usefixtures("any_matlab", "here", "transport")]
 BOX = [(-5, 5), (1, 2), (-3, 9)]
 FIREFLY = ROOT / "examples" / "firefly.m"
 DRAW = "lb + rand(1, dim) .* (ub - lb)"
@@ -24,6 +25,12 @@ def transport(request):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MKOA_MATLAB_TRANSPORT", request.param)
         yield
+
+
+@pytest.fixture
+def any_matlab():
+    if not any(map(installed.find, (installed.OCTAVE, installed.MATLAB))):
+        missing("Octave")
 
 
 def bowl(x):
@@ -45,9 +52,12 @@ def run(here):
 
 
 def interpreters():
-    return [p.pid for p in psutil.Process().children() if "octave" in p.name()]
+    return [
+        p.pid for p in psutil.Process().children() if re.search("octave|matlab", p.name(), re.I)
+    ]
 
 
+@pytest.mark.only_octave
 def test_a_run_is_that_of_octave_alone():
     seed = np.random.default_rng(1).bit_generator.random_raw() % (2**32 - 1)
     call = "firefly(30, 9, [-5 1 -3], [5 2 9], 3, @(x) x(1) * x(1) + x(2) * x(2) + x(3) * x(3))"
@@ -79,7 +89,7 @@ def test_the_schedule_ends_with_the_evaluations(run):
     ],
 )
 def test_runs_repeat_and_differ_even_if_the_file_reseeds(run, seeding):
-    body = f"{seeding} fobj([rand, 1 + rande / 99, unifrnd(0, 1) + randn / 9]);"
+    body = f"{seeding} fobj([rand, 1 + exprnd(1) / 99, unifrnd(0, 1) + randn / 9]);"
     first, again, other = (run(body, rng=seed)[1] for seed in (2**40, 2**40, 2**41))
     assert (first == again).all() and (first != other).all()
 
@@ -156,6 +166,7 @@ def test_a_try_around_the_objective_cannot_outlast_the_budget(run):
         ("exit", "call exit"),
     ],
 )
+@pytest.mark.only_octave
 def test_errors_say_where_and_what_to_do(run, body, message):
     with pytest.raises(MatlabError, match=message):
         run(body)
@@ -176,6 +187,7 @@ def test_the_plain_files_are_emptied_between_runs(run):
         assert sum((session.folder / name).stat().st_size for name in ("in", "out")) < 100
 
 
+@pytest.mark.only_octave
 def test_a_missing_octave_says_what_to_install(monkeypatch):
     monkeypatch.setenv("PATH", "")
     monkeypatch.setattr(installed, "find", lambda _: None)
@@ -190,7 +202,7 @@ def test_no_interpreter_outlives_a_kill(here):
     wait_for((here.path / "on").exists)
     process.kill()
     process.wait()
-    wait_for(lambda: not [p for p in here.processes() if "octave" in "".join(p["cmdline"])], 10)
+    wait_for(lambda: not [p for p in here.processes() if "mkoa_serve" in "".join(p["cmdline"])], 10)
 
 
 def test_a_file_as_old_editors_save_it(here):
@@ -240,6 +252,7 @@ def test_a_problem_with_every_kind_of_constraint(here):
     assert tank.feasible and tank.fun == pytest.approx(48, abs=0.1)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only there are they pinned")
 def test_a_run_on_a_compiled_problem_gives_the_cores_back():
     cores, problem = os.sched_getaffinity(0), get_problem("cec2017", 5, 10)
     result = minimize(problem, method=FIREFLY, maxfev=300, rng=1)

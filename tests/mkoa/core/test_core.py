@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from mkoa.core import fingerprint
 from mkoa.core.elementary import cos_turns, exp, log, power, sin_turns
 from mkoa.core.lanes import blocks
 from mkoa.core.population import sort_order
@@ -156,3 +157,16 @@ for method in ("mkoa", "hho", "jso"):
     plain = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}  # Numba caches by processor.
     plain["GLIBC_TUNABLES"] = "glibc.cpu.hwcaps=-AVX2,-FMA,-AVX"
     assert python(program, **plain) == python(program)
+
+
+def test_a_remembered_fingerprint_is_that_of_the_text_even_if_the_cache_is_damaged(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setenv("MKOA_CACHE_DIR", str(tmp_path))
+    first, other = "from mkoa import limits\nx = 1\n", "from mkoa import limits\nx = 2\n"
+    meaning = fingerprint._analysed(first)[0]
+    assert [fingerprint._remembered(first)[0] for _ in range(2)] == [meaning] * 2
+    (file,) = tmp_path.glob("sources/*")
+    assert fingerprint._remembered(other)[0] != meaning
+    file.write_text(file.read_text()[:20])
+    assert fingerprint._remembered(first) == (meaning, [("mkoa", "limits")])

@@ -111,7 +111,7 @@ def test_the_store_is_shown_and_pruned_only_on_request(released, capsys):
         assert main(["store", *refused]) == 2
     assert main(["store", "suite=designs"]) == 0 and released.stored_lines() == STORED
     assert main(["store", "--prune", "suite=designs", "algorithm=de,random"]) == 0
-    assert "Removed from results/store: 4 runs" in capsys.readouterr().out
+    assert f"Removed from {Path('results/store')}: 4 runs" in capsys.readouterr().out
     assert released.stored_lines() == STORED - 4
 
 
@@ -119,7 +119,7 @@ def test_corrected_runs_are_computed_again_with_the_reason(released, capsys):
     plan = planned(*released.commands["mealpy"])
     with Store(plan.settings.store) as store:
         stored = StoredRuns(store, plan)
-        summary.show_plan(plan, len(stored.missing()), 0, stored.recomputed())
+        summary.show_plan(plan, len(stored.missing()), 0, stored.recomputed(), "some")
     said = capsys.readouterr().out
     assert "2 stored, 6 to compute" in said
     assert "2 runs of mealpy_OriginalSA again: under a budget of evaluations, its epochs" in said

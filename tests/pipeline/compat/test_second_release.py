@@ -7,7 +7,7 @@ from commands import compute_here, planned
 from servers import logged
 
 import pipeline
-from mkoa.adapters.matlab.interpreter import program
+from mkoa.adapters.matlab.versions import version
 from pipeline.cli import main
 from pipeline.storage.lookup import StoredRuns
 from pipeline.storage.store import Store
@@ -17,7 +17,7 @@ STORED = 171
 
 @pytest.fixture
 def same_octave(octave):
-    if "7.3.0" not in program().version:
+    if "7.3.0" not in version():
         pytest.skip("these runs are of Octave 7.3.0; another version computes them anew")
 
 

@@ -1,12 +1,14 @@
 """What differs between machines and systems."""
 
 import os
+import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
-from commands import planned
+from commands import missing, planned
 
 from pipeline.execution import cluster
 from pipeline.execution.cores import usable_cores
@@ -74,5 +76,7 @@ def test_on_windows_commands_are_printed_for_powershell(monkeypatch):
 
 def test_the_mkoa_command_is_python_m_pipeline(folder):
     arguments = "algorithm=jso", "--cfg", "job"
-    program = [Path(sys.executable).with_name("mkoa"), *arguments]
+    if not (command := shutil.which("mkoa", path=sysconfig.get_path("scripts"))):
+        missing("The installed command")
+    program = [command, *arguments]
     assert subprocess.check_output(program, cwd=folder.path, text=True) == folder.run(*arguments)

@@ -8,6 +8,7 @@ from commands import planned as plan
 
 from mkoa.catalogue import get_algorithm, method_names
 from pipeline.cli import main
+from pipeline.support.shell_text import quoted
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -134,7 +135,7 @@ def test_a_users_own_configs(tmp_path):
         ("ray.num_cpus=0", "ray.num_cpus must be"),
         ("constraints.rule=x", "feasibility_first"),
         ("output=a,b", "cannot be swept"),
-        ("output=/dev/null/x", "not a writable folder"),
+        (f"output={quoted(f'{sys.executable}/x')}", "not a writable folder"),
         ("mlflow.tracking_uri=./mlruns", "server or a database"),
         ("analysis.reference=jso", "choose from analysis.reference=mkoa, "),
         ("algorithm=none", "compare_with"),

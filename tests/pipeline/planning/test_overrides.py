@@ -10,7 +10,7 @@ from functools import cache
 
 import pytest
 import yaml
-from commands import ROOT, planned
+from commands import ROOT, planned, posix_only
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -142,6 +142,7 @@ def test_text_works_as_typed():
     }
 
 
+@posix_only
 @given(
     st.text(st.characters(codec="utf-8", exclude_categories=["Cc"]) | st.sampled_from("\\'\", "))
 )
@@ -150,6 +151,7 @@ def test_a_printed_override_survives_the_shell_and_the_grammar(text):
     assert values([argument]) == {"name": text}
 
 
+@posix_only
 def test_a_hint_works_when_pasted_into_a_shell(capsys):
     study = ["algorithm=koa", "algorithm.mu0=0.1,0.2", "algorithm.gamma=1,2", "suite.functions=[1]"]
     assert main([*study, "analysis.reference=koa"]) == 2

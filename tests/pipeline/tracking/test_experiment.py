@@ -69,13 +69,14 @@ def test_a_deleted_experiment_stays_deleted(released):
 
 @pytest.mark.parametrize("bring", [shutil.move, shutil.copytree])
 def test_artifacts_follow_the_folder(released, bring, tmp_path_factory, monkeypatch):
-    opened()
+    experiment._engine(opened()._client).dispose()  # Windows moves nothing that is in use.
+    monkeypatch.chdir(released.path.parent)
     monkeypatch.chdir(bring(released.path, tmp_path_factory.mktemp("new") / "place"))
     own = opened()
     own.log(SummaryOffer("k" * 32, "edition", "results/main", ["runs.csv"], "another command"))
     summaries = own._client.search_runs([own.id], "attributes.run_name = 'summary'")
     assert len(summaries) == len(list(Path("mlruns/1").glob("*/artifacts/runs.csv"))) == 2
-    assert all(str(Path.cwd()) in run.info.artifact_uri for run in summaries)
+    assert all(Path.cwd().as_posix() in run.info.artifact_uri for run in summaries)
 
 
 def test_an_mlflow_whose_insides_changed_still_logs_and_says_what_it_lacks(released, monkeypatch):

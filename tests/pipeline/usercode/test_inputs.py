@@ -18,6 +18,7 @@ PROBLEM = """
 import glob, importlib, os, runpy, subprocess, sys, tempfile
 from pathlib import Path
 import mkoa, numpy as np, pandas as pd
+SHOW = "type" if os.name == "nt" else "cat"
 {top}
 
 def value(x):
@@ -110,8 +111,8 @@ def test_a_database_is_an_input(here):
 def test_files_that_a_run_writes_are_no_inputs(here):
     late = """
     print(x, file=open("log.txt", "a")); open("log.txt").read()
-    with tempfile.NamedTemporaryFile("w") as f: f.write("1"); f.flush(); np.loadtxt(f.name)
-    Path("in.txt").write_text("7"); subprocess.run("cat in.txt > out.txt", shell=True)
+    with tempfile.TemporaryDirectory() as d: np.savetxt(f"{d}/t", [1]); np.loadtxt(f"{d}/t")
+    Path("in.txt").write_text("7"); subprocess.run(f"{SHOW} in.txt > out.txt", shell=True)
     """.strip()
     here.write({"p.py": problem(late=late, value="np.loadtxt('out.txt')"), "out.txt": "old"})
     assert result("suite=p.py") == (7, 2)
@@ -120,7 +121,7 @@ def test_files_that_a_run_writes_are_no_inputs(here):
 
 
 def test_what_cannot_be_seen_can_be_named(here):
-    here.write({"p.py": problem(value="float(subprocess.check_output(['cat', 'model/v']))")})
+    here.write({"p.py": problem(value="float(subprocess.getoutput(f'{SHOW} model{os.sep}v'))")})
     for value, new in ((1, 2), (1, 0), (2, 2)):
         here.write({"model/v": str(value)})
         assert result("suite=p.py", "inputs=[model]") == (value, new)
@@ -133,6 +134,7 @@ def test_copies_of_one_script_keep_their_own_data_and_a_moved_folder_its_runs(he
     here.write({"a/one/p.py": text, "a/one/v.txt": "1", "a/two/p.py": text, "a/two/v.txt": "2"})
     monkeypatch.chdir("a")
     assert [result(f"suite={name}/p.py") for name in ("one", "two")] == [(1, 2), (2, 2)]
+    monkeypatch.chdir("..")
     monkeypatch.chdir(shutil.move(here.path / "a", here.path / "b"))
     assert [result(f"suite={name}/p.py") for name in ("one", "two")] == [(1, 0), (2, 0)]
 

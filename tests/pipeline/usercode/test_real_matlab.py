@@ -12,7 +12,6 @@ from mkoa import minimize
 from mkoa.adapters.matlab import errors, installed, interpreter
 from pipeline.execution import placement
 
-pytestmark = pytest.mark.usefixtures("octave")
 # It takes MATLAB's options, notes each start, and has a startup.m that leaves the folder.
 LAUNCHER = """#!/bin/sh
 [ "$1 $2" = "-singleCompThread -batch" ] || exit 9
@@ -29,7 +28,7 @@ STUDY += "mlflow.enabled=false", "ray.num_cpus=1"
 
 
 @pytest.fixture
-def matlab(here, monkeypatch):
+def matlab(here, octave, monkeypatch):
     """Its folder, which is first on the PATH."""
     here.write({"lab/bin/matlab": LAUNCHER, "lab/bin/toolbox/version.m": VERSION})
     here.write({"code/plain.m": PLAIN, "lab/bin/starts": ""})
