@@ -13,11 +13,12 @@ import numpy as np
 from mkoa import limits
 from mkoa.adapters import numpy_extras
 from mkoa.core.facts import Facts
-from mkoa.objective import Objective, seeded_globals
+from mkoa.objective import Objective
 from mkoa.problems.problem import Problem
 from mkoa.revisions import CURRENT, Release
 from mkoa.run import Budget, ConstraintRule, Interrupted, Result, Run
 from mkoa.schedule import IterationCost
+from mkoa.seeding import seeded
 
 Parameters = Mapping[str, Any]
 TRIVIAL = Problem(lambda x: 0.0, [(0, 1)] * 2)
@@ -94,7 +95,7 @@ class Algorithm(ABC):
         run_seed = np.random.default_rng(seed).bit_generator.random_raw()
         cost = cost or self.iteration_cost(problem, parameters, budget)
         # A noisy objective draws from the global states.
-        noise = seeded_globals(int(seed) % 2**64 if isinstance(seed, Integral) else run_seed)
+        noise = seeded(int(seed) % 2**64 if isinstance(seed, Integral) else run_seed)
         run = Run(
             problem.for_seed(run_seed), budget, handling, joins_starts=self.joins_starts, **watch
         )

@@ -2,14 +2,12 @@
 
 import math
 import os
-import random
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache, partial
 from itertools import count
-from types import FrameType
+from types import FrameType, SimpleNamespace
 from typing import Any, NoReturn
 from weakref import WeakSet
 
@@ -21,6 +19,7 @@ from mkoa.core.access import next_iteration_for_python, point_for_python, rows_f
 from mkoa.core.jit import Floats
 from mkoa.core.points import OBJECT
 from mkoa.run import Run
+from mkoa.seeding import seeded
 
 _PATIENCE = 10  # How often an algorithm may ignore the end of its budget.
 _FARTHEST_EXIT = 200  # Lines.
@@ -43,19 +42,6 @@ if hasattr(os, "register_at_fork"):
 
 class BudgetSpent(BaseException):
     """Ends an algorithm that asks for more. `except Exception` does not catch it."""
-
-
-@contextmanager
-def seeded_globals(seed: int) -> Iterator[None]:
-    """Seed NumPy's and Python's global random state, and put both back afterwards."""
-    python_state, numpy_state = random.getstate(), np.random.get_state()
-    random.seed(seed)
-    np.random.seed(divmod(seed, 2**32))
-    try:
-        yield
-    finally:
-        random.setstate(python_state)
-        np.random.set_state(numpy_state)
 
 
 class Objective:
@@ -83,6 +69,12 @@ class Objective:
     def starts(self) -> Floats:
         """The rows of `x0`, which the run evaluates first."""
         return self._run.problem.x0
+
+    @property
+    def bounds(self) -> SimpleNamespace:
+        """With `lb` and `ub`, as a problem of IOHexperimenter has them."""
+        low, high = self._run.problem.bounds.T.copy()
+        return SimpleNamespace(lb=low, ub=high)
 
     @property
     def is_compiled(self) -> bool:
@@ -141,6 +133,8 @@ class Objective:
         if np.iscomplexobj(x):
             raise ValueError("fun takes real numbers, and got complex ones; take their real part")
         points = np.array(x, dtype=float, order="C")
+        if points.shape == (self._dim, 1) and self._dim > 1:  # A column can only be one point.
+            points = points.ravel()
         if points.ndim not in (1, 2) or points.shape[-1] != self._dim:
             shapes = f"({self._dim},) or (n, {self._dim})"
             raise ValueError(f"fun takes an array of shape {shapes}, not {points.shape}")
@@ -153,7 +147,7 @@ class Objective:
         """Run `algorithm` until it returns or its budget is spent, reproducibly."""
         tracer = sys.gettrace()
         try:
-            with seeded_globals(seed), _blas().limit(limits=1):  # Threads reorder sums.
+            with seeded(seed), _blas().limit(limits=1):  # Threads reorder sums.
                 algorithm()
         except BudgetSpent:
             pass

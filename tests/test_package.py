@@ -12,8 +12,9 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import mkoa
-from mkoa.adapters import mealpy, tested_versions
+from mkoa.adapters import tested_versions
 from mkoa.core.fingerprint import imports
+from mkoa.seeding import seeded_entropy
 from pipeline.cli import main
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -56,7 +57,7 @@ def test_an_optional_library_beyond_its_bound_gets_a_warning(name, monkeypatch):
 
 def test_a_numpy_whose_entropy_cannot_be_seeded_gets_a_warning(monkeypatch):
     monkeypatch.delattr("numpy.random.bit_generator.randbits")
-    with pytest.warns(UserWarning, match="does not repeat"), mealpy._seeded_entropy(1):
+    with pytest.warns(UserWarning, match="does not repeat"), seeded_entropy(1):
         pass
 
 

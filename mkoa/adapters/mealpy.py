@@ -1,11 +1,7 @@
 """An optimiser of mealpy: `mealpy:OriginalPSO` or `mealpy:PSO.OriginalPSO`, or a subclass."""
 
 import inspect
-import random
 import sys
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from difflib import get_close_matches
 from functools import cache, partial
 from typing import Any, TypeGuard
@@ -55,25 +51,6 @@ def is_optimizer(value: object) -> TypeGuard[type]:
     return any(
         (kind.__module__, kind.__name__) == ("mealpy.optimizer", "Optimizer") for kind in parents
     )
-
-
-@contextmanager
-def _seeded_entropy(seed: int) -> Iterator[None]:
-    """Seeds every NumPy generator that is made without a seed, as OriginalPSS makes them."""
-    source: Any = np.random.bit_generator
-    if not hasattr(source, "randbits"):  # NumPy does not promise it.
-        warnings.warn(
-            f"with NumPy {np.__version__}, a mealpy optimiser that makes its own generator, such "
-            "as OriginalPSS, does not repeat from its seed",
-            stacklevel=1,
-        )
-        yield
-        return
-    real, source.randbits = source.randbits, random.Random(seed).getrandbits
-    try:
-        yield
-    finally:
-        source.randbits = real
 
 
 class Mealpy(Algorithm):
@@ -141,8 +118,7 @@ class Mealpy(Algorithm):
             if run.budget.iterations:
                 fun.next_iteration()
 
-        with _seeded_entropy(seed):
-            fun.drive(solve, seed)
+        fun.drive(solve, seed)
         return int(run.state["iterations"] - before)
 
     def iteration_cost(

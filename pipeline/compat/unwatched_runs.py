@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from mkoa.core.fingerprint import digest
-from mkoa.objective import seeded_globals
 from mkoa.problems.problem import Problem
 from mkoa.run import Budget
+from mkoa.seeding import seeded_globals
 from pipeline.model.cells import Cell
 from pipeline.usercode.inputs import BUILT_IN
 from pipeline.usercode.scripts import watch_of

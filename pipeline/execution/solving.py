@@ -38,7 +38,7 @@ def solve(
 ) -> Solved:
     """`root` is where a worker has a copy of the user's folders."""
     parameters = cell.algorithm.parameters
-    with cell.algorithm.load(root) as algorithm:
+    with cell.algorithm.load(root, seed) as algorithm:
         if cell.algorithm.script is None:
             with unless_busy():  # So two workers compile the algorithm and the problem at once.
                 algorithm.prepare(parameters)

@@ -36,13 +36,13 @@ class AlgorithmSpec:
     compiled: bool = False  # Whether the script's function is.
 
     @contextmanager
-    def load(self, root: str = "") -> Iterator[Algorithm]:
+    def load(self, root: str = "", seed: int = 0) -> Iterator[Algorithm]:
         if self.script is None:
             yield get_algorithm(self.method)
         elif self.script.language:
             yield get_algorithm(self.script.path_from_home(), self.parameters)
         else:
-            with loaded(self.script, root) as module:
+            with loaded(self.script, root, seed=seed) as module:
                 yield get_algorithm(vars(module)[self.method], self.parameters)
 
     def revision(self, budget: Budget, release: Release = CURRENT) -> str:
@@ -76,7 +76,7 @@ class ProblemSpec:
 
     @contextmanager
     def load(self, root: str = "", seed: int = 0, run: int = 1) -> Iterator[Problem]:
-        """`seed` is for a noisy problem that cannot draw from Python's generators."""
+        """`seed` is for a noisy problem that has a generator of its own."""
         if self.script is None:
             instance = run if self.has_instances else None
             yield get_problem(self.suite, self.function, self.asked_dim, instance)
@@ -85,7 +85,7 @@ class ProblemSpec:
             with language.open_problem(path, self.function, seed) as problem:
                 yield problem
         else:
-            with loaded(self.script, root) as module:
+            with loaded(self.script, root, seed=seed) as module:
                 yield vars(module)[self.function]
 
     def source_revision(self, release: Release = CURRENT) -> str:

@@ -24,9 +24,9 @@ from mkoa.adapters import numpy_extras
 from mkoa.adapters.language import Language
 from mkoa.adapters.languages import LANGUAGES, language_of
 from mkoa.core.fingerprint import ROOT, digest, imports, module_file, read_source, version
-from mkoa.objective import seeded_globals
 from mkoa.problems import suite_revision
 from mkoa.revisions import CURRENT, CodePart, Release
+from mkoa.seeding import seeded_entropy, seeded_globals
 from pipeline.compat.released_names import FIRST_SUITES
 from pipeline.errors import UserError
 from pipeline.usercode.importer import Source, execute, fresh_imports, module_path, own_modules
@@ -157,10 +157,13 @@ def _placed(script: Script) -> Script:
 
 
 @contextmanager
-def loaded(script: Script, root: str = "", cached: list[str] | None = None) -> Iterator[ModuleType]:
+def loaded(
+    script: Script, root: str = "", cached: list[str] | None = None, seed: int = 0
+) -> Iterator[ModuleType]:
     """A fresh copy of the script's modules, so that no state passes from one run to the next.
 
-    `root` is where a worker has a copy of the user's folders.
+    `root` is where a worker has a copy of the user's folders. `seed` is the run's, for a generator
+    that the script makes when it is imported.
     """
     module = module_from_spec(ModuleSpec(f"{script.package}.{MAIN}", None))
     module.__name__ = MAIN
@@ -170,7 +173,7 @@ def loaded(script: Script, root: str = "", cached: list[str] | None = None) -> I
         numpy_extras.available(),
     ):
         sys.modules[MAIN] = module
-        with seeded_globals(0):
+        with seeded_globals(0), seeded_entropy(seed):
             execute(module, script.sources[MAIN], root)
         yield module
 

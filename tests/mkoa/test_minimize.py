@@ -1,5 +1,6 @@
 import random
 import signal
+import time
 import traceback
 
 import numpy as np
@@ -186,7 +187,10 @@ def sampler(draw):
         (lambda fun, bounds: None, "must take"),
         (lambda fun, bounds, budget, rng: fun(bounds[:, 0]), "budget left"),
         (sampler(lambda bounds, rng: rng.normal(size=len(bounds))), "outside the box"),
-        (sampler(lambda bounds, rng: np.random.default_rng().uniform(*bounds.T)), "same seed"),
+        (
+            sampler(lambda bounds, rng: np.random.default_rng(time.time_ns()).uniform(*bounds.T)),
+            "same seed",
+        ),
         (sampler(lambda bounds, rng: bounds[:, 0] * np.nan), "NaN"),
         (sampler(lambda bounds, rng: bounds[:, 0] + 0 * bounds[1, 0]), "IndexError"),
     ],

@@ -1,6 +1,7 @@
 """Importing and using mkoa changes nothing in other people's code."""
 
 import os
+import random
 import subprocess
 import sys
 
@@ -39,7 +40,7 @@ def state():
     return dict(os.environ), numpy.geterr(), random.getstate(), signal.getsignal(signal.SIGINT)
 
 before, state_before = functions(), state()
-import mkoa
+from mkoa import *
 after = functions()
 print([name for name in before if after[name] is not before[name]], state() == state_before)
 """
@@ -85,3 +86,25 @@ def test_a_watch_leaves_the_os_module_as_it_was(tmp_path):
     with Watch(str(tmp_path)):
         assert os.stat is not before[0] and os.stat in os.supports_fd
     assert (os.stat, os.supports_fd, os.supports_follow_symlinks) == before
+
+
+@numba.njit
+def jitted_draw():
+    return np.random.random()
+
+
+def reseeded_draw():
+    np.random.seed(None)
+    random.seed()
+    return (np.random.random() + random.random()) / 2
+
+
+@pytest.mark.parametrize(
+    "draw", [jitted_draw, reseeded_draw, lambda: np.random.default_rng().random()]
+)
+def test_every_generator_repeats_from_the_seed_and_only_during_a_run(draw):
+    def drawn(seed):
+        return mkoa.minimize(sum, [(0, 1)], method=lambda fun, *_: fun([draw()]), rng=seed).fun
+
+    first, after_first, again, after_again = drawn(1), draw(), drawn(1), draw()
+    assert first == again != drawn(2) and after_first != after_again
