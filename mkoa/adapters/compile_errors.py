@@ -21,18 +21,15 @@ _ADVICE = {
     r"\b(randint|integers|\w+_cauchy)\(": "draw with plain numbers as arguments, one at a time",
     r"\bchoice\(": "write rng.permutation(n)[:k], or x[rng.integers(0, n)]",
     r"\bsample\(|default_rng\(": "draw from rng or np.random, as in np.random.permutation(n)[:k]",
-    r"\b(mean|std|var|min|max|median|argsort|sort|norm|any|all)\(.*axis": "of these only sum and "
-    "np.mean take an axis, so write np.mean(x, axis=0), or a loop over the rows",
+    r"\b(std|var|min|max|median|norm|any|all)\(.*axis": "write a loop over the rows, since only "
+    "sum, mean, sort and argsort take an axis",
     r"\b(tile|apply_along_axis|repmat)\(": "fill an np.empty array in a loop",
-    r"\b(zeros|ones|empty|full)\(\s*\[": "give the shape as a tuple, as in np.zeros((n, dim))",
-    r"\b(zeros|ones|empty|full|array)\(.*\b(float|int|bool)\b": "name the type as np.float64 or "
-    "np.int64, and build arrays from numbers",
+    r"\barray\(": "build arrays from numbers of one type, or fill an np.empty array",
     r"\btime\.|\bprint\(|\.format\(|\bplt\.|__name__": "remove timing, plots and formatted output; "
     "the study records time and curves itself",
     r"\bisinstance\(": "remove the test; bounds arrive as arrays",
     r"\b(import|with|try|except|global|class)\b": "move this statement out of the function",
-    r"\b(scipy|special|stats|pd|copy\.deepcopy)\b": "use NumPy or math, such as math.gamma, "
-    "np.random and x.copy()",
+    r"\b(scipy|special|stats|pd)\b": "use NumPy or math, such as math.gamma and np.random",
     r"\[\]|\{|\bdict\(|\.append\(": "keep the values in an array that is made at its full size",
 }
 _BY_CAUSE = {
@@ -46,7 +43,7 @@ _OTHERWISE = "write it as a loop over plain numbers and arrays"
 
 
 class CompileError(ValueError):
-    pass
+    cause = ""  # All that Numba said.
 
 
 def _advice(line: str, cause: str) -> str:
@@ -93,4 +90,6 @@ def explained(function: FunctionType) -> Iterator[None]:
             r"\1 for these types",
             cause,
         )
-        raise CompileError(_message(function, cause)) from None
+        failure = CompileError(_message(function, cause))
+        failure.cause = cause
+        raise failure from None

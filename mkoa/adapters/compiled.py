@@ -3,9 +3,7 @@
 import builtins
 import functools
 import inspect
-import random
 from collections.abc import Callable
-from importlib import import_module
 from types import CellType, FunctionType, ModuleType
 from typing import Any
 
@@ -13,6 +11,7 @@ import numba
 import numpy as np
 
 from mkoa.adapters.compile_errors import CompileError, explained
+from mkoa.adapters.compile_passes import RealPowers, WholePowers
 from mkoa.adapters.compiled_objective import CompiledObjective
 from mkoa.algorithm import TRIVIAL, Algorithm, Parameters
 from mkoa.core.fingerprint import digest, fingerprint
@@ -21,20 +20,21 @@ from mkoa.core.jit import compile_cached
 from mkoa.objective import Objective
 from mkoa.revisions import CodePart, Release
 from mkoa.run import Budget, ConstraintRule
+from mkoa.seeding import share_with_numba
 
 PART = CodePart("compiling", __name__)
 # An index out of range raises, as in NumPy, and does not read or spoil other memory.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "boundscheck": True}
 _SHORT = 400  # Bytes of bytecode, up to which a helper is compiled into its callers.
-_helperlib: Any = import_module("numba._helperlib")
 _dispatchers: dict[str, Any] = {}  # By digest, since a study loads the file anew for each run.
+_compilers: dict[str, type] = {}  # Likewise, where the first one failed.
 
 
 class _Twins:
     """Makes compiled twins of a function and its helpers, and leaves the originals as they are."""
 
-    def __init__(self, code: str) -> None:
-        self._code, self._made = code, dict[Any, Any]()
+    def __init__(self, code: str, compiler: type) -> None:
+        self._code, self._compiler, self._made = code, compiler, dict[Any, Any]()
 
     def of(self, value: Any, names: frozenset[str] = frozenset()) -> Any:
         if isinstance(value, Compiled):
@@ -57,19 +57,12 @@ class _Twins:
         twin.__kwdefaults__ = function.__kwdefaults__
         twin.__qualname__ = f"{function.__name__}_{len(self._made)}_{self._code[:12]}"
         inlined = bool(self._made) and len(function.__code__.co_code) < _SHORT
-        dispatcher = self._made[function] = numba.njit(forceinline=inlined, **_OPTIONS)(twin)
+        jit = numba.njit(forceinline=inlined, pipeline_class=self._compiler, **_OPTIONS)
+        dispatcher = self._made[function] = jit(twin)
         scope |= {n: self.of(v, names) for n, v in function.__globals__.items() if n in names}
         for cell, original in zip(cells, function.__closure__ or (), strict=True):
             cell.cell_contents = self.of(original.cell_contents, names)
         return dispatcher
-
-
-def _share_random_states() -> None:
-    """Numba has global generators of its own. So they give the numbers that Python's would."""
-    state: Any = np.random.get_state()
-    _helperlib.rnd_set_state(_helperlib.rnd_get_np_state_ptr(), (int(state[2]), state[1].tolist()))
-    *words, position = random.getstate()[1]
-    _helperlib.rnd_set_state(_helperlib.rnd_get_py_state_ptr(), (position, words))
 
 
 def _for_numba(value: Any) -> Any:
@@ -90,6 +83,13 @@ class Compiled:
             raise TypeError(f"only a plain Python function can be compiled, not {function!r}")
         functools.update_wrapper(self, function)
 
+    def _machine_code(self, code: str, compiler: type, values: list[Any]) -> Callable[..., Any]:
+        function, code = self.__wrapped__, digest(code, compiler.__name__)
+        with explained(function):
+            if code not in _dispatchers:
+                _dispatchers[code] = _Twins(code, compiler).of(function)
+            return compile_cached(_dispatchers[code], f"own.{function.__name__}", code, values)
+
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         bound = inspect.signature(self.__wrapped__).bind(*arguments, **options)
         bound.apply_defaults()
@@ -97,13 +97,17 @@ class Compiled:
             return self.__wrapped__(*arguments, **options)
         values = [_for_numba(value) for value in bound.arguments.values()]
         code = digest(frozen_digest(self.__wrapped__), fingerprint(__name__), np.__version__)
-        with explained(self.__wrapped__):
-            if code not in _dispatchers:
-                _dispatchers[code] = _Twins(code).of(self.__wrapped__)
-            machine_code = compile_cached(
-                _dispatchers[code], f"own.{self.__wrapped__.__name__}", code, values
-            )
-        _share_random_states()
+        try:
+            machine_code = self._machine_code(code, _compilers.get(code, RealPowers), values)
+        except CompileError as error:
+            if code in _compilers or "float64" not in error.cause:
+                raise
+            try:
+                machine_code = self._machine_code(code, WholePowers, values)
+            except CompileError:
+                raise error from None
+            _compilers[code] = WholePowers
+        share_with_numba()
         return machine_code(*values)
 
 

@@ -98,3 +98,16 @@ def _remaining(fun: Any) -> Any:
         return 0 if state.stopped else state.max_evaluations - state.evaluations
 
     return remaining
+
+
+def stop_if_spent(value: Any) -> None:
+    """In compiled code: ends the run if `value` is its `fun`, and the budget is spent."""
+
+
+@extending.overload(stop_if_spent, strict=False)
+def _compiled_stop_if_spent(value: Any) -> Any:
+    def stop(value: Any) -> None:
+        if state_at(_address(value)).stopped:
+            raise _Spent
+
+    return stop if value == _FUN else lambda value: None

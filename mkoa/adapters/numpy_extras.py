@@ -4,6 +4,7 @@ Each only adds to what compiles, and draws the numbers that NumPy would. Numba h
 such forms for the whole process, so ours answer only while users' code runs.
 """
 
+import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -75,6 +76,38 @@ def _mean(a: Any, axis: Any) -> Any:
     return None
 
 
+def _size(a: Any, axis: Any) -> Any:
+    return (lambda a, axis: a.shape[axis]) if _any_array(a) else None
+
+
+def _abs(x: Any) -> Any:
+    return (lambda x: np.abs(x)) if _any_array(x) else None
+
+
+def _copy(x: Any) -> Any:
+    if _any_array(x):
+        return lambda x: x.copy()
+    return (lambda x: x) if isinstance(x, types.Number | types.Boolean) else None
+
+
+def _along_an_axis(function: Any) -> Any:
+    """For `np.sort` or `np.argsort`, of a vector or a matrix."""
+
+    def of_matrix(a: Any, axis: Any) -> Any:
+        lines = a.T if axis % 2 == 0 else a
+        ordered = np.empty(lines.shape, function(lines[0, :0]).dtype)
+        for i in range(len(lines)):
+            ordered[i] = function(lines[i])
+        return (ordered.T if axis % 2 == 0 else ordered).copy()
+
+    def form(a: Any, axis: Any) -> Any:
+        if not _any_array(a) or not isinstance(axis, types.Integer):
+            return None
+        return {1: lambda a, axis: function(a), 2: of_matrix}.get(a.ndim)
+
+    return form
+
+
 def _add_form(function: Any, form: Any, strict: bool = True) -> None:
     """As `numba.extending.overload`, which would remember an answer after the block has ended."""
     make_template: Any = templates.make_overload_template
@@ -96,6 +129,12 @@ def _add_forms() -> None:
     _add_form(np.random.normal, _global_normal)
     _add_form(np.clip, _clip, strict=False)
     _add_form(np.mean, _mean, strict=False)
+    _add_form(np.size, _size, strict=False)
+    _add_form(abs, _abs, strict=False)
+    for function in (copy.copy, copy.deepcopy):
+        _add_form(function, _copy, strict=False)
+    for function in (np.sort, np.argsort):
+        _add_form(function, _along_an_axis(function), strict=False)
 
 
 @contextmanager

@@ -15,7 +15,7 @@ import numpy as np
 from mkoa.core.fingerprint import digest
 
 # Their names say all, since the versions of NumPy and Numba are in each cache's key.
-LIBRARIES = ("numpy", "numba", "scipy", "math", "cmath", "random", "builtins", "operator")
+LIBRARIES = ("numpy", "numba", "scipy", "math", "cmath", "random", "builtins", "operator", "copy")
 
 
 def is_library(value: Any) -> bool:
@@ -45,6 +45,9 @@ def _of_function(function: FunctionType, seen: set[Any]) -> Iterator[str | bytes
 def _of_value(value: Any, names: list[str], seen: set[Any]) -> Iterator[str | bytes]:
     if hasattr(value, "targetoptions"):  # It is compiled already, perhaps with `fastmath`.
         yield repr(sorted(value.targetoptions.items(), key=str))
+        if not getattr(value, "_can_compile", True):  # Its author gave it these types.
+            yield repr(value.nopython_signatures)
+        yield repr(getattr(value, "locals", None))
         value = getattr(value, "py_func", getattr(value, "__wrapped__", value))
     if isinstance(value, np.ndarray) and value.dtype != object:
         yield from (repr((value.dtype, value.shape)), value.tobytes())

@@ -1,11 +1,16 @@
+import copy
 import random
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 
-from mkoa import compiled, get_problem, minimize
+from mkoa import Problem, compiled, get_problem, minimize
+from mkoa.catalogue import get_algorithm
+from mkoa.core.frozen import frozen_digest
+from mkoa.run import Budget, ConstraintRule
 
 SHRINK = 0.9
 
@@ -139,3 +144,69 @@ def test_the_global_generators_give_numpys_and_pythons_own_numbers():
         return seen
 
     assert points(compiled(mixed_draws)) == points(mixed_draws)
+
+
+def boolean_sums(fun, bounds, budget, rng):
+    x = np.array([-3.0, 0.5, 7.0])
+    over, under = x > 2, x < -2
+    fun(x * ~(over + under) + 2 * over - 2 * under + ~(over * over))
+
+
+def powers(fun, bounds, budget, rng):
+    for t in (2, 3, 70):
+        fun(np.array([1.0 * 2**-t + t**-1, 1 / 2**t, t**t / (t + 1) ** t]))
+
+
+def counting_power(fun, bounds, budget, rng):
+    for k in range(3):
+        for _ in range(2**k):
+            fun(np.full(3, float(k)))
+
+
+def overlap(fun, bounds, budget, rng):
+    x = np.array([[1.0, 1.0, 2.0], [3.0, 5.0, 8.0]])
+    x -= x[0]
+    x[1] *= x[1, ::-1]
+    fun(x)
+
+
+def first_obstacles(fun, bounds, budget, rng):
+    x = np.zeros([4, 3], dtype=float) + rng.random((4, 3)) - np.ones(3, dtype=int).astype(float)
+    kept = copy.copy(x)
+    fun(abs(x) + np.size(x, 0))
+    x.sort(axis=0)
+    fun(x + np.sort(kept, axis=1) + np.argsort(kept, axis=0) + copy.deepcopy(kept).mean(axis=0))
+
+
+def guarded(fun, bounds, budget, rng):
+    while True:
+        try:  # noqa: SIM105
+            fun(rng.random(3))
+        except Exception:
+            pass
+
+
+@pytest.mark.parametrize(
+    "function", [boolean_sums, powers, counting_power, overlap, first_obstacles, guarded]
+)
+@pytest.mark.slow
+def test_it_asks_for_the_points_of_the_plain_function(function):
+    def points(method):
+        seen = []
+        problem = Problem(lambda x: seen.append(x) or 0, [(-90, 90)] * 3)
+        get_algorithm(method).solve(problem, {}, Budget(None, 9), 1, ConstraintRule())
+        return np.array(seen)
+
+    np.testing.assert_allclose(points(compiled(function)), points(function), rtol=1e-12)
+
+
+def test_a_helpers_signature_is_part_of_what_is_cached():
+    def value(kind):
+        helper = numba.njit(f"{kind}(float64)")(lambda a: a)
+
+        def search(fun, bounds, budget, rng):
+            fun(np.array([helper(1.5) + 0.0]))
+
+        return frozen_digest(search)
+
+    assert value("int64") == value("int64") != value("float64")
