@@ -21,6 +21,7 @@ from pipeline.outside.length import check_length
 from pipeline.outside.sheets import SUFFIXES, Sheet, sheets_of
 from pipeline.outside.tables import Table, read_table
 from pipeline.storage import imported, manifest
+from pipeline.support.shell_text import listed
 
 _NO_ORIGIN = Origin({}, "", "")
 _LISTED = 5
@@ -202,10 +203,7 @@ class Reader:
                 f"compare_with: {missing} of an IOHprofiler log is missing; give the log's folder"
             )
         if strays:
-            more = f" and {len(strays) - _LISTED} more" if len(strays) > _LISTED else ""
-            self._hints.notes.append(
-                f"Of no known kind, and left out: {', '.join(strays[:_LISTED])}{more}."
-            )
+            self._hints.notes.append(f"Of no known kind, and left out: {listed(strays, _LISTED)}.")
 
     def note_faults(self, found_any: bool, entry: object) -> None:
         """Sheets without results are only named, unless there is nothing else."""

@@ -17,6 +17,7 @@ from pipeline.outside.hints import Hints, NothingThere
 from pipeline.outside.labels import OTHER, SURE, Facts, beside_a_mean, label_of
 from pipeline.outside.numbers import is_figure, parted, read_numbers, whole
 from pipeline.outside.sheets import Sheet
+from pipeline.support.shell_text import listed
 
 UNKNOWN = "?"  # Begins the name of a column that is not understood.
 TITLES = f"{UNKNOWN}titles between the rows"
@@ -330,10 +331,7 @@ def read_table(sheet: Sheet, outer: Facts, hints: Hints) -> Table:
     if rows.empty:
         raise NothingThere(f"{sheet.name}: no runs found, and no statistic that is of use")
     if left := [*columns.unused, *columns.unknown.values()]:
-        shown = ", ".join(left[:8])
-        if len(left) > 8:
-            shown += f" and {len(left) - 8} more"
-        hints.notes.append(f"{sheet.name}: these columns are left out: {shown}.")
+        hints.notes.append(f"{sheet.name}: these columns are left out: {listed(left, 8)}.")
     rows = rows.assign(number=_numbers(sheet, rows.cell, hints), place=sheet.place)
     rows["line"] = np.array(sheet.numbers)[rows.index]
     return Table(

@@ -10,11 +10,10 @@ from pathlib import Path, PurePosixPath
 
 from pipeline.errors import UserError
 from pipeline.report import contents
-from pipeline.support.shell_text import override
+from pipeline.support.shell_text import listed, override
 
 OWN_REFERENCES = "own_references.bib"
 KEPT = "kept"  # The folder for users' files that were in the way.
-_LISTED = 3
 _TABLES = (
     "all|ranking|summary|errors|ranksum|ranksum_holm|details|posthoc|signed_rank|families|runtime"
     "|designs|large_designs|ablation|sensitivity|success|score|score_by_function|feasibility"
@@ -37,13 +36,6 @@ _FOLDERS = {
 }
 
 
-def _some(names: list[str]) -> str:
-    shown = ", ".join(names[:_LISTED])
-    if len(names) > _LISTED:
-        return f"{shown} and {len(names) - _LISTED} more"
-    return shown
-
-
 def clashing_names(folder: Path) -> Iterator[str]:
     """What stands in `folder` under a name that some report writes."""
     yield from (name for name in _FILES.split() if os.path.lexists(folder / name))
@@ -60,7 +52,7 @@ def refuse_clashes(folder: Path) -> None:
     if names := list(clashing_names(folder)):
         mend = override("output", (folder / "results").as_posix())
         raise UserError(
-            f"{folder} holds no study, and a report would replace your {_some(names)} there. "
+            f"{folder} holds no study, and a report would replace your {listed(names)} there. "
             f"Give the report a folder of its own, as in {mend}"
         )
 
@@ -86,7 +78,7 @@ def set_aside(folder: Path, names: list[str]) -> Iterator[str]:
     for name in names:
         (aside / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.move(folder / name, aside / name)
-    yield f"Your version of {_some(names)} was not overwritten, but moved to {aside}."
+    yield f"Your version of {listed(names)} was not overwritten, but moved to {aside}."
     if "references.bib" in names:
         yield f"Put your own references into {folder / OWN_REFERENCES}; every report includes them."
 
@@ -97,7 +89,7 @@ def additions(folder: Path, ours: Collection[str]) -> Iterator[str]:
     files = (file for name in folders for file in (folder / name).iterdir() if file.is_file())
     names = {file.relative_to(folder).as_posix() for file in files if not file.name.startswith(".")}
     if added := sorted(names - {*ours, OWN_REFERENCES}):
-        yield f"Your own files stay in {folder}: {_some(added)}."
+        yield f"Your own files stay in {folder}: {listed(added)}."
 
 
 def own_references(folder: Path) -> str:

@@ -45,6 +45,12 @@ def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """As in "a, b, c and 4 more"."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
 def for_shell(text: str) -> str:
     """`text` as one argument, for a POSIX shell or on Windows for PowerShell."""
     if sys.platform != "win32":
