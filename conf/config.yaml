@@ -21,6 +21,11 @@ inputs: [] # Files, folders or patterns that your code uses unseen, such as a si
 run_folders: false # Whether each run of your code gets a folder of its own.
 matlab: auto # What runs .m files: matlab or octave. MATLAB, unless the study has runs from Octave.
 
+trial: # Short runs of your code before the study.
+  enabled: true
+  refuse: true # Whether to stop at what would make the comparison meaningless.
+  recheck: true # Whether to run your code briefly before its stored runs are reused.
+
 constraints:
   rule: penalty # Or feasibility_first.
   penalty: 1.0e10

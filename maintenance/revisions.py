@@ -15,7 +15,7 @@ from llvmlite.binding import get_host_cpu_name
 
 from maintenance.probes import Probe, probes
 from mkoa import revisions
-from mkoa.adapters import compiled
+from mkoa.adapters import compiled, executable
 from mkoa.adapters.languages import LANGUAGES
 from mkoa.catalogue import get_algorithm
 from mkoa.core.fingerprint import fingerprint
@@ -55,7 +55,12 @@ def machine() -> str:
 def table() -> dict[str, dict[str, str]]:
     """`revisions.json` for the source as it stands."""
     # Tests hold these adapters to the other language's own results, and to the uncompiled text.
-    parts = {LOADER, compiled.PART, *(part for language in LANGUAGES for part in language.parts)}
+    parts = {
+        LOADER,
+        compiled.PART,
+        executable.PART,
+        *(part for language in LANGUAGES for part in language.parts),
+    }
     shipped = json.loads(revisions.TABLE.read_text("utf-8"))
     for probe in probes().values():
         _revision(probe, _Collector(parts))

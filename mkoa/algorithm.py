@@ -117,3 +117,7 @@ def _load_evaluator() -> None:
     with Run(TRIVIAL, Budget(evaluations=1), ConstraintRule()) as run:
         fun = Objective(run)
         fun.drive(lambda: fun.next_iteration() and fun([0, 0]) + fun(np.zeros(2)), 0)
+
+
+class MissingValues(ValueError):
+    """A call has parameters without defaults, to which the user gave no values."""

@@ -1,20 +1,25 @@
 """Finds an algorithm by what a user calls it."""
 
-import inspect
 import os
 import pkgutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from mkoa import algorithms, limits
+from mkoa.adapters import python_guesses
+from mkoa.adapters.arguments import Guess
+from mkoa.adapters.calls import LATER_ROLES, ROLES
 from mkoa.adapters.compiled import Compiled
+from mkoa.adapters.executable import PREFIX, Executable
 from mkoa.adapters.function import Function
+from mkoa.adapters.language import Language
 from mkoa.adapters.languages import LANGUAGES, language_of
 from mkoa.adapters.mealpy import Mealpy, is_optimizer
 from mkoa.adapters.minion import Minion
-from mkoa.adapters.python_call import PythonCall, has_this_form
+from mkoa.adapters.python_call import PythonCall
+from mkoa.adapters.python_signatures import declared, name_of
 from mkoa.algorithm import Algorithm, Parameters
 from mkoa.builtin import KEPLER_VARIANTS, BuiltIn, kepler_facts
 from mkoa.core.facts import Facts
@@ -25,10 +30,25 @@ _MODULES = [
 ]
 # By what a method begins with, as in "mealpy:OriginalPSO".
 LIBRARIES: dict[str, type[Mealpy | Minion]] = {"mealpy": Mealpy, "minion": Minion}
-_ADAPTERS: list[type[Algorithm]] = [Function, PythonCall, Mealpy]
+_ADAPTERS: list[type[Algorithm]] = [Function, PythonCall, Mealpy, Executable]
 _ADAPTERS += [language.algorithm for language in LANGUAGES]
 # By their names, which manifests hold, for users' own algorithms.
 ADAPTERS = {adapter.__name__: adapter for adapter in _ADAPTERS}
+
+
+class NoCallFound(ValueError):
+    """`attempt` says what became of the likeliest call, if there was one."""
+
+    def __init__(self, method: Method, attempt: str = "") -> None:
+        name = getattr(method, "__name__", None) or os.path.basename(str(method))
+        said = attempt or "None of its arguments looks like an objective."
+        form = Function.SIGNATURE if callable(method) else "(N, T, lb, ub, dim, fobj)"
+        super().__init__(
+            f"no call of {name} was found that works. {said}\nIt must take an objective, as in "
+            f"{form}. Give another call with algorithm.call (in minimize, the option call), in the "
+            f"names {', '.join((*ROLES, *LATER_ROLES))}. Or let `mkoa wrap FILE` write a wrapper "
+            "for you to finish"
+        )
 
 
 def method_names() -> list[str]:
@@ -76,30 +96,68 @@ def _call_for(name: str, options: Parameters) -> str | None:
     return call if isinstance(call, str) and call.partition("(")[0].strip() == name else None
 
 
-def _of_function(function: Any, options: Parameters) -> Algorithm:
-    """The options `call` and `compile` are for this, unless the function has such a parameter."""
-    declared = inspect.signature(function).parameters
-    compiles = "compile" not in declared and limits.switch("compile", options.get("compile"))
-    if compiles:
-        function = Compiled(function)
-    elif isinstance(function, Compiled) and options.get("compile") is False:
-        function = function.__wrapped__
-    call = None if "call" in declared else _call_for(getattr(function, "__name__", ""), options)
-    return PythonCall(function, call) if call or has_this_form(function) else Function(function)
+def _declares(function: Any, name: str) -> bool:
+    """The options `call` and `compile` are for us, unless the function has such a parameter."""
+    return any(parameter.name == name for parameter in declared(function))
 
 
-def get_algorithm(method: Method, options: Parameters | None = None) -> Algorithm:
-    """A built-in by name, `mealpy:CLASS`, `minion:NAME`, or a user's function, class or file."""
+def _as_asked(function: Any, options: Parameters) -> Any:
+    """Compiled, or not."""
+    if not _declares(function, "compile") and limits.switch("compile", options.get("compile")):
+        return Compiled(function)
+    if isinstance(function, Compiled) and options.get("compile") is False:
+        return function.__wrapped__
+    return function
+
+
+def _file_of(method: Method) -> tuple[Language, Path] | None:
+    if isinstance(method, str | os.PathLike) and not os.fspath(method).startswith(PREFIX):
+        language = language_of(method)
+        return (language, Path(method).expanduser()) if language else None
+    return None
+
+
+def guesses(method: Method, options: Parameters, equal_bounds: bool = False) -> Iterator[Guess]:
+    """The calls that a method may want, the likeliest first. The user's own is the only one."""
+    possible: Iterable[Guess] = [Guess(None, is_usual=True)]
+    if file := _file_of(method):
+        language, path = file
+        call = _call_for(path.stem, options)
+        possible = language.guesses(path, options, equal_bounds)
+    elif callable(method) and not is_optimizer(method):
+        call = None if _declares(method, "call") else _call_for(name_of(method), options)
+        possible = python_guesses.guesses(method, options, equal_bounds)
+    else:
+        call = None
+    made = set()
+    for guess in [Guess(call, is_usual=True)] if call else possible:
+        if guess.call not in made:
+            made.add(guess.call)
+            yield guess
+
+
+def with_call(method: Method, options: Parameters, call: str | None) -> Algorithm:
+    """`call` is that of one of the method's `guesses`."""
     if is_optimizer(method):
         return Mealpy(method)
     if callable(method):
-        return _of_function(method, options or {})
+        function = _as_asked(method, options)
+        return PythonCall(function, call) if call else Function(function)
     if not isinstance(method, str | os.PathLike):
         raise TypeError(f"method must be a name or a function, not {method!r}")
+    if (file := _file_of(method)) and call:
+        return file[0].of_file(file[1], call)
     name = os.fspath(method)
-    if language := language_of(name):
-        path = Path(name).expanduser()
-        return language.algorithm.of_file(path, _call_for(path.stem, options or {}))
+    if name.startswith(PREFIX):
+        return Executable(name)
     algorithm = _named(name)
     sys.audit("mkoa.built_in", "algorithm", name)  # So a study knows that a user's code needs it.
     return algorithm
+
+
+def get_algorithm(method: Method, options: Parameters | None = None) -> Algorithm:
+    """A built-in by name, a library's, or a user's with its likeliest call, which is not tried."""
+    guess = next(guesses(method, options or {}), None)
+    if guess is None:
+        raise NoCallFound(method)
+    return with_call(method, options or {}, guess.call)

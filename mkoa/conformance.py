@@ -1,24 +1,22 @@
 """Tells the author of an algorithm what is wrong with it, before a study or a reviewer does."""
 
-import io
-import traceback
-import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from mkoa.adapters.compile_errors import CompileError
-from mkoa.adapters.language import ForeignError
 from mkoa.algorithm import Algorithm
 from mkoa.catalogue import Method, get_algorithm
 from mkoa.core.jit import Floats
 from mkoa.problems.problem import Problem
 from mkoa.run import Budget, ConstraintRule, Result
+from mkoa.schedule import IterationCost
+from mkoa.trial.settling import Trial, with_options
+from mkoa.trial.short_runs import failure_text, quiet
 
-BUDGET = 1009  # A prime, so that no population divides it.
+TRIAL_BOX, TRIAL_BUDGET = np.tile([-100.0, 100.0], (10, 1)), Budget(iterations=500)
+BUDGET = 211  # A prime, so that no population divides it.
 SECONDS = 60.0
 
 
@@ -39,32 +37,30 @@ CASES = {
 
 
 @dataclass(frozen=True)
-class Subject:
+class Examinee:
     algorithm: Algorithm
     parameters: dict[str, Any]
+    _costs: dict[object, IterationCost | None] = field(default_factory=dict)
 
     def run(self, problem: Problem, seed: int, budget: Budget | None = None) -> Result:
-        arguments = (
-            problem,
-            self.parameters,
-            budget or Budget(evaluations=BUDGET),
-            seed,
-            ConstraintRule(),
-        )
-        with redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
-            return self.algorithm.solve(*arguments, time_limit=SECONDS)
+        budget, key = budget or Budget(evaluations=BUDGET), (problem.bounds.tobytes(), budget)
+        with quiet():
+            if key not in self._costs:
+                self._costs[key] = self.algorithm.iteration_cost(problem, self.parameters, budget)
+            settings = self.parameters, budget, seed, ConstraintRule(), self._costs[key]
+            return self.algorithm.solve(problem, *settings, time_limit=SECONDS)
 
 
-def subject_of(method: Method, options: Mapping[str, Any] | None) -> Subject:
+def examinee_of(method: Method, options: Mapping[str, Any]) -> Examinee:
     algorithm = get_algorithm(method, options)
-    return Subject(algorithm, algorithm.parameters(options or {}))
+    return Examinee(algorithm, algorithm.parameters(options))
 
 
 def same(first: Result, second: Result) -> bool:
     return first.x.tobytes() + first.curve.tobytes() == second.x.tobytes() + second.curve.tobytes()
 
 
-def _faults(subject: Subject, problem: Problem) -> Iterator[str]:
+def _faults(subject: Examinee, problem: Problem) -> Iterator[str]:
     result = subject.run(problem, 1)
     if result.evaluations < 0.9 * BUDGET:
         yield "It returns with over a tenth of its budget left. Loop until `fun` stops you."
@@ -81,15 +77,18 @@ def _faults(subject: Subject, problem: Problem) -> Iterator[str]:
         )
 
 
-def _raising(error: Exception, method: Method) -> str:
-    if isinstance(error, ForeignError | CompileError):
-        return f"It fails: {error}"
-    frames = traceback.extract_tb(error.__traceback__)
-    method_file = getattr(getattr(method, "__code__", None), "co_filename", None)
-    failing = next(
-        (frame for frame in reversed(frames) if frame.filename == method_file), frames[-1]
-    )
-    return f"It raises {error!r} at {failing.filename}, line {failing.lineno}."
+def awkward_faults(method: Method, options: Mapping[str, Any]) -> list[str]:
+    """On the `CASES`. The options have the call, if it needs one."""
+    subject = examinee_of(method, options)
+    found: dict[str, list[str]] = {}
+    for case, problem in CASES.items():
+        try:
+            faults = list(_faults(subject, problem))
+        except Exception as error:
+            faults = [f"It {failure_text(error)}"]
+        for fault in faults:
+            found.setdefault(fault, []).append(case)
+    return [f"{fault} Seen on: {'; '.join(cases)}." for fault, cases in found.items()]
 
 
 def check_algorithm(function: Method, options: Mapping[str, Any] | None = None) -> list[str]:
@@ -115,15 +114,8 @@ def check_algorithm(function: Method, options: Mapping[str, Any] | None = None) 
     []
     """
     try:
-        subject = subject_of(function, options)
+        settled = Trial(function, options or {}, [TRIAL_BOX], TRIAL_BUDGET).settle()
+        faults = awkward_faults(function, with_options(options or {}, settled))
     except (TypeError, ValueError) as error:
         return [f"{error}."]
-    found: dict[str, list[str]] = {}
-    for case, problem in CASES.items():
-        try:
-            faults = list(_faults(subject, problem))
-        except Exception as error:
-            faults = [_raising(error, function)]
-        for fault in faults:
-            found.setdefault(fault, []).append(case)
-    return [f"{fault} Seen on: {'; '.join(cases)}." for fault, cases in found.items()]
+    return faults or [f"It {finding.text}" for finding in settled.findings]

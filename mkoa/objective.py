@@ -71,9 +71,14 @@ class Objective:
         return self._run.problem.x0
 
     @property
+    def box(self) -> Floats:
+        """A (low, high) row for each variable."""
+        return self._run.problem.bounds.copy()
+
+    @property
     def bounds(self) -> SimpleNamespace:
         """With `lb` and `ub`, as a problem of IOHexperimenter has them."""
-        low, high = self._run.problem.bounds.T.copy()
+        low, high = self.box.T
         return SimpleNamespace(lb=low, ub=high)
 
     @property

@@ -19,6 +19,7 @@ from mkoa.catalogue import Method, get_algorithm
 from mkoa.core.optimum import beats_optimum, error_of
 from mkoa.problems.problem import Problem
 from mkoa.run import Budget, ConstraintRule, Interrupted, Result, Run
+from mkoa.trial.before_minimize import tried_options
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -54,7 +55,8 @@ def minimize(
         Further arguments of `fun`.
     method : str or callable, default "mkoa"
         One of `method_names`, "mealpy:CLASS", "minion:NAME", or an algorithm of your own: a
-        function, a subclass of a mealpy optimiser, or a `.m` file.
+        function, a class, a `.m` file or "exec:PROGRAM". Where its call is not certain, short runs
+        on a test function find it first.
     x0 : array_like of shape (D,) or (k, D), optional
         Points that are evaluated first, and that join the first population of a built-in or mealpy
         algorithm.
@@ -104,12 +106,14 @@ def minimize(
         raise TypeError(f"options must be a dictionary of parameters, not {options!r}")
     given = dict(options or {})
     budget = _as_budget(given, maxiter=maxiter, maxfev=maxfev, maxtime=maxtime)
-    algorithm = get_algorithm(method, given)
-    parameters, handling = algorithm.parameters(given), ConstraintRule(constraint_rule, penalty)
+    handling = ConstraintRule(constraint_rule, penalty)
     watch: dict[str, Any] = {"on_iteration": _watcher(callback), "check_shapes": True}
     with _opened(fun, rng) as objective, _quiet_interrupts():
         problem = _as_problem(objective, bounds, args, description)
         problem = problem if x0 is None else problem.starting_at(x0)
+        given = tried_options(method, given, problem.bounds, budget)
+        algorithm = get_algorithm(method, given)
+        parameters = algorithm.parameters(given)
         algorithm.check_size(parameters, problem.dim)
         if budget.seconds:
             algorithm.prepare(parameters)

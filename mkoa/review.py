@@ -9,11 +9,12 @@ from mkoa.adapters.compile_errors import CompileError
 from mkoa.adapters.language import FileAlgorithm, ForeignError
 from mkoa.adapters.signature_adapter import SignatureAdapter
 from mkoa.catalogue import Method
-from mkoa.conformance import Subject, same, subject_of
+from mkoa.conformance import TRIAL_BOX, TRIAL_BUDGET, Examinee, examinee_of, same
 from mkoa.problems import get_problem
 from mkoa.run import Budget, Result
+from mkoa.trial.settling import Trial
 
-ITERATIONS, RUNS = 30, 5
+ITERATIONS, RUNS = 10, 5
 _BEST = ("best", "best_score", "best_fitness", "fitness", "fun", "score")
 
 
@@ -46,16 +47,13 @@ def _reported(results: list[Result]) -> str:
     )
 
 
-def _cost(subject: Subject, result: Result) -> str:
+def _cost(subject: Examinee, result: Result) -> str:
     if not subject.algorithm.counts_iterations():
         return "it is told its evaluations, and has no iterations that can be seen"
     longer = subject.run(get_problem("cec2017", 5, 10), 1, Budget(2 * ITERATIONS))
     each = (longer.evaluations - result.evaluations) / ITERATIONS
     size = subject.algorithm.population(subject.parameters, 10)
-    doubt = ""
-    if each < size / 4:
-        doubt = ". If its T counts evaluations, write `evaluations` in algorithm.call"
-    return f"{each:.1f}, with {size} members{doubt}"
+    return f"{each:.1f}, with {size} members"
 
 
 def _seeding(results: list[Result], again: Result) -> str:
@@ -71,8 +69,11 @@ def _seeding(results: list[Result], again: Result) -> str:
 def _compiling(method: Method, options: Mapping[str, Any]) -> str:
     problem, seconds = get_problem("cec2017", 5, 30), []
     try:
+        trial = Trial(method, {**options, "compile": True}, [TRIAL_BOX], TRIAL_BUDGET)
+        if (settled := trial.settle(thorough=False)).options.get("compile") is False:
+            return f"no. It {settled.findings[-1].text}"
         for compiles in (True, False):
-            subject = subject_of(method, {**options, "compile": compiles})
+            subject = examinee_of(method, {**options, "compile": compiles})
             subject.algorithm.prepare(subject.parameters)
             budget = Budget(100) if subject.algorithm.counts_iterations() else Budget(None, 3000)
             start = time.perf_counter()
@@ -85,7 +86,7 @@ def _compiling(method: Method, options: Mapping[str, Any]) -> str:
 
 def review(method: Method, options: Mapping[str, Any]) -> Iterator[str]:
     """From short runs on CEC2017's F5 at D = 10."""
-    subject, problem = subject_of(method, options), get_problem("cec2017", 5, 10)
+    subject, problem = examinee_of(method, options), get_problem("cec2017", 5, 10)
     algorithm, budget = subject.algorithm, Budget(ITERATIONS)
     if isinstance(algorithm, SignatureAdapter):
         yield f"Called as: {algorithm.shown_call(subject.parameters)}"

@@ -17,12 +17,13 @@ from pipeline.contests import rules, timing
 from pipeline.errors import checking
 from pipeline.execution.file_shipping import FileShipping
 from pipeline.execution.placement import Placement
+from pipeline.execution.recheck import recheck
 from pipeline.execution.scheduler import Finished, Interference, Scheduler
 from pipeline.execution.workers import Work
 from pipeline.model.cells import Cell, RunSpec
 from pipeline.outside import Imported, merge, read_imports
 from pipeline.planning.plan import Plan, check_analysis
-from pipeline.planning.summary import show_plan
+from pipeline.planning.summary import show_plan, trial_warnings
 from pipeline.report.output_folder import check_output
 from pipeline.storage import frames, manifest, remarks
 from pipeline.storage.failures import show_failures
@@ -112,7 +113,11 @@ def _remarks(plan: Plan, stored: StoredRuns) -> list[str]:
     serial = (
         [] if plan.settings.run_folders else [remarks.interference(c.problem.suite) for c in spoilt]
     )
-    return [*dict.fromkeys(serial), *remarks.remarks(plan.cells, stored.addresses)]
+    return [
+        *trial_warnings(plan),
+        *dict.fromkeys(serial),
+        *remarks.remarks(plan.cells, stored.addresses),
+    ]
 
 
 def _timed(saved: Manifest, plan: Plan, stored: StoredRuns, store: Store) -> Manifest:
@@ -170,6 +175,7 @@ def run_study(plan: Plan) -> int:
     _check_imports(plan, imported)
     with Store(settings.store) as store, Tracker(settings) as tracker:
         stored = StoredRuns(store, plan)
+        recheck(plan, stored)
         damaged, missing = store.damaged, stored.missing()
         tracker.begin(expects_new_runs=bool(missing))
         show_plan(

@@ -9,17 +9,19 @@ from mkoa.core.fingerprint import imports, module_file
 
 # A module's room is the longest name here that begins its own. It may import from its room, from
 # COMMON, and from the rooms or modules that are listed.
-COMMON = "errors support model contests.rules compat.released_names compat.old_records"
+COMMON = "errors support model contests.rules"
+COMMON += " compat.released_names compat.old_records compat.old_companions"
 ROOMS = {
     "errors": "",
     "support": "",
     "usercode": "",
     "model": "usercode",
     "analysis": "",
-    "planning": "usercode",
-    "storage": "planning usercode analysis compat",
+    "trials": "usercode",
+    "planning": "trials usercode",
+    "storage": "planning trials usercode analysis compat",
     "compat": "usercode storage",
-    "execution": "planning usercode storage",
+    "execution": "planning trials usercode storage",
     "tracking": "planning storage compat.old_summaries",
     "outside": "planning storage analysis",
     "contests": "analysis report",
@@ -33,7 +35,7 @@ ROOMS = {
     "paper": "analysis outside report storage",
     "study": "analysis contests execution outside planning report storage tracking",
     "api": "planning report storage study",
-    "commands": "analysis api execution paper planning report storage study usercode",
+    "commands": "analysis api execution paper planning report storage study trials usercode",
     "cli": "commands",
     "__main__": "cli",
 }

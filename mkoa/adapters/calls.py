@@ -1,7 +1,8 @@
-"""Works out how to call an optimiser that is written as `GWO(N, T, lb, ub, dim, fobj)`, or alike.
+"""A call of an optimiser, and the two usual orders of its arguments.
 
-Authors name the arguments freely but mostly keep one of two orders. So this goes by position, and
-lets names overrule that where they are clear.
+Authors name the arguments freely but mostly keep one of those orders. So `roles_of` goes by
+position, and lets names overrule that where they are clear. Stored keys hold the calls that it
+gives, so its answers must stay.
 """
 
 import re
@@ -9,6 +10,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 ROLES = ("N", "T", "evaluations", "lb", "ub", "dim", "fobj")
+# These came later, so a parameter of the same name takes their place.
+LATER_ROLES = ("bounds", "seed", "rng")
 _ORDERS = ["N", "T", "lb", "ub", "dim", "fobj"], ["fobj", "lb", "ub", "dim", "N", "T"]
 # Names that leave no doubt, in lower case and without underscores.
 _CLEAR = {
@@ -25,15 +28,6 @@ _CLEAR = {
 _USUAL = {"N": "N", "T": "T", "D": "dim", "f": "fobj"}  # They count only if all the rest is named.
 # Further arguments for which 1 is right: a function's number, which is ignored, or a count of runs.
 _ONE = r"(f|fun|func|function)(no|num|number|id|index|name)|(n|num|max)?runs?(no|num|times)?"
-
-
-class UnknownSignature(ValueError):
-    def __init__(self, shown: str, guess: str) -> None:
-        self.shown, self.guess = shown, guess
-        super().__init__(
-            f"the arguments of {shown} cannot be told. Give the call in the names "
-            f"{', '.join(ROLES)}; try: 'algorithm.call=\"{guess}\"' (in minimize, the option call)"
-        )
 
 
 def _plain(name: str) -> str:
@@ -86,10 +80,8 @@ def _by_elimination(clear: list[str | None]) -> list[str | None] | None:
     )
 
 
-def roles_of(
-    function: str, names: Sequence[str], is_called: Callable[[str], bool]
-) -> list[str | None]:
-    """The role of each argument; None for further ones. `is_called` looks at its text."""
+def roles_of(names: Sequence[str], is_called: Callable[[str], bool]) -> list[str | None] | None:
+    """The role of each argument, and None for further ones; or None, if they cannot be told."""
     clear = [clear_role(name) for name in names]
     roles = _by_names(names, clear)
     for order in _ORDERS:
@@ -106,18 +98,7 @@ def roles_of(
     ]
     if roles and (not objectives or names[roles.index("fobj")] in objectives):
         return [*roles, *[None] * (len(names) - len(roles))]
-    guess = _guess(names, roles or clear, objectives)
-    raise UnknownSignature(f"{function}({', '.join(names)})", f"{function}({', '.join(guess)})")
-
-
-def _guess(names: Sequence[str], roles: Sequence[str | None], objectives: list[str]) -> list[str]:
-    known = dict(zip(names, roles, strict=False))
-    if objectives:  # Any other of that name is a function's number.
-        known = {n: "0" if role == "fobj" else role for n, role in known.items()}
-        known[objectives[0]] = "fobj"
-    taken = {"T" if role == "evaluations" else role for role in known.values()}
-    spare = iter([role for role in _ORDERS[0] if role not in taken])
-    return [known.get(name) or next(spare, name) for name in names]
+    return None
 
 
 @dataclass(frozen=True)
@@ -127,10 +108,12 @@ class Call:
     text: str
 
     def __post_init__(self) -> None:
-        if not re.fullmatch(r"\s*\w+\s*\(.*\)\s*;?\s*", self.text) or "fobj" not in self.names:
-            raise ValueError(
-                f"call must be like NAME(N, T, lb, ub, dim, fobj), with fobj, not {self.text!r}"
-            )
+        if not re.fullmatch(r"\s*\w+\s*\(.*\)\s*;?\s*", self.text):
+            raise ValueError(f"call must be like NAME(N, T, lb, ub, dim, fobj), not {self.text!r}")
+
+    def require_objective(self) -> None:
+        if "fobj" not in self.names:
+            raise ValueError(f"call must pass the objective, fobj, which {self.text!r} does not")
 
     @property
     def function(self) -> str:
@@ -140,7 +123,10 @@ class Call:
     def names(self) -> list[str]:
         """The variables that it uses, as far as its text shows."""
         code = re.sub(r"""(?<![\w)\]}.'])'[^']*'|"[^"]*\"""", "", self.text.partition("(")[2])
-        bound = re.findall(r"\w+", " ".join(re.findall(r"@\(.*?\)|lambda.*?:", code)))
+        bound = re.findall(
+            r"\w+", " ".join(re.findall(r"@\(.*?\)|lambda.*?:|\bfor .*? in\b", code))
+        )
         found = re.findall(r"(?<![\w.@])[^\W\d]\w*(?!\w|\s*=[^=]|\.\w)", code)
+        found += re.findall(r"(?<![\w.])(lb|ub|bounds|rng)\.\w", code)
         called = set(re.findall(r"(\w+)\s*\(", code)) - set(ROLES)
         return [name for name in dict.fromkeys(found) if name not in {*bound, *called}]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mkoa.adapters.compiled import OfFunction
-from mkoa.algorithm import Parameters
+from mkoa.algorithm import MissingValues, Parameters
 from mkoa.core.options import refuse_unknown
 from mkoa.objective import Objective
 from mkoa.revisions import CURRENT, CodePart, Release
@@ -46,7 +46,9 @@ class Function(OfFunction):
             refuse_unknown(given, self.accepted(), self.name)
         for parameter in self._further:
             if parameter.default is parameter.empty and parameter.name not in given:
-                raise ValueError(f"{self.name} needs a value for its parameter {parameter.name!r}")
+                raise MissingValues(
+                    f"{self.name} needs a value for its parameter {parameter.name!r}"
+                )
         plain = (bool, int, float, str, type(None))
         defaults = {p.name: p.default for p in self._further if isinstance(p.default, plain)}
         return self.with_compile(defaults | dict(given))

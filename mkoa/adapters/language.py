@@ -1,11 +1,12 @@
 """What an adapter offers for a language other than Python, whose files another program runs."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
+from mkoa.adapters.arguments import Guess
 from mkoa.adapters.signature_adapter import SignatureAdapter
 from mkoa.problems.problem import Problem
 from mkoa.revisions import CodePart, Release
@@ -22,10 +23,9 @@ class FileAlgorithm(SignatureAdapter):
 
     wants_outputs = False  # Whether to ask for what it returns, which may be an error.
 
-    @classmethod
     @abstractmethod
-    def of_file(cls, path: Path, call: str | None) -> "FileAlgorithm":
-        """`call` is the user's, if they gave one."""
+    def reads_files(self) -> bool:
+        """Whether its code could."""
 
     @abstractmethod
     def program_name(self) -> str:
@@ -37,7 +37,11 @@ class Language:
     name: str
     suffix: str  # Of its files.
     algorithm: type[FileAlgorithm]
+    of_file: Callable[[Path, str], FileAlgorithm]  # With its call.
+    # From a file, the names of the user's parameters, and whether all bounds are equal.
+    guesses: Callable[[Path, Collection[str], bool], Iterator[Guess]]
     companions: Callable[[Path], list[Path]]  # A file, with all that it may use.
+    meaning: Callable[[Path], str]  # A file's code, without comments.
     # From a file and the functions that a user chose in it, if any: the names of its problems.
     problem_names: Callable[[Path, list[str]], list[str]]
     # From a file, one of those names and a seed.

@@ -133,8 +133,8 @@ def _add_forms() -> None:
     _add_form(abs, _abs, strict=False)
     for function in (copy.copy, copy.deepcopy):
         _add_form(function, _copy, strict=False)
-    for function in (np.sort, np.argsort):
-        _add_form(function, _along_an_axis(function), strict=False)
+    for ordering in (np.sort, np.argsort):
+        _add_form(ordering, _along_an_axis(ordering), strict=False)
 
 
 @contextmanager

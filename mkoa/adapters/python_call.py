@@ -1,24 +1,24 @@
-"""A Python optimiser of the six-argument kind, such as EvoloPy's `(objf, lb, ub, dim, N, T)`."""
+"""A Python function or class with a call of its own, such as `GWO(fobj, lb, ub, dim, N, T)`."""
 
 import builtins
 import inspect
-import re
+from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from mkoa.adapters.calls import Call, clear_role, roles_of, usually_one
+from mkoa.adapters.call_helpers import HELPERS, Chain
+from mkoa.adapters.calls import LATER_ROLES, ROLES, Call, usually_one
 from mkoa.adapters.compiled import OfFunction
+from mkoa.adapters.python_guesses import usual_call
+from mkoa.adapters.python_signatures import PLAIN, is_chained, positional, usual_roles, ways_to_run
 from mkoa.adapters.signature_adapter import NEEDED, SignatureAdapter
 from mkoa.algorithm import Parameters
 from mkoa.objective import Objective
 from mkoa.revisions import CURRENT, CodePart, Release
 from mkoa.run import Budget
 
-_PLAIN = (bool, int, float, str, type(None))
 _ARITHMETIC = "add sub mul truediv pow radd rsub rmul rtruediv neg abs lt le gt ge"
 
 
@@ -48,82 +48,51 @@ for _name in ("add", "mul"):  # A list would grow.
     setattr(Limits, f"__i{_name}__", _as_array(f"__{_name}__"))
 
 
-def _positional(function: Callable[..., object]) -> list[inspect.Parameter]:
-    declared = inspect.signature(function).parameters.values()
-    return [p for p in declared if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
-
-
-def has_this_form(function: Callable[..., object]) -> bool:
-    """Rather than `(fun, bounds, budget, rng)`."""
-    positional = _positional(function)
-    names = [parameter.name.lower() for parameter in positional]
-    if {"bounds", "box"} & set(names[1:2]) or {"rng", "generator"} & set(names[3:4]):
-        return False
-    required = sum(parameter.default is parameter.empty for parameter in positional)
-    return (
-        required >= 6
-        or bool({"lb", "ub"} & set(map(clear_role, names[:4])))
-        or ({"lb", "ub"} <= set(map(clear_role, names[:required])))
-    )
-
-
-@lru_cache
-def _body(code: Any) -> str:
-    """Finding it takes as long as a short compiled run."""
-    with suppress(OSError, TypeError):
-        return inspect.getsource(code).partition(":\n")[2]
-    return ""
-
-
-def _inferred(function: Callable[..., object], name: str) -> tuple[Call, dict[str, Any]]:
-    """The call, and the defaults of its further parameters."""
-    source = _body(getattr(inspect.unwrap(function), "__code__", None))
-    positional = _positional(function)
-    roles = roles_of(
-        name, [p.name for p in positional], lambda n: bool(re.search(rf"\b{n}\(", source))
-    )
-    arguments, defaults = [role for role in roles if role], dict[str, Any]()
-    for parameter in inspect.signature(function).parameters.values():
-        role = roles[positional.index(parameter)] if parameter in positional else None
+def _defaults(function: Callable[..., object], call: Call) -> dict[str, Any]:
+    """Of the parameters that the call passes on."""
+    steps = [step for way in ways_to_run(function) for step in way if step.text in call.text]
+    defaults: dict[str, Any] = {}
+    for parameter in (parameter for step in steps for parameter in step.parameters):
+        if parameter.default is parameter.empty:
+            defaults[parameter.name] = 1 if usually_one(parameter.name) else NEEDED
+        elif isinstance(parameter.default, PLAIN):
+            defaults[parameter.name] = parameter.default
+    defaults.pop("population", None)
+    for parameter, role in zip(positional(function), usual_roles(function) or (), strict=False):
         if role == "N" and type(parameter.default) is int:
             defaults["population"] = parameter.default
-        elif role is None and parameter.kind not in (
-            parameter.VAR_KEYWORD,
-            parameter.VAR_POSITIONAL,
-        ):
-            if parameter.default is parameter.empty:
-                defaults[parameter.name] = 1 if usually_one(parameter.name) else NEEDED
-            elif isinstance(parameter.default, _PLAIN):
-                defaults[parameter.name] = parameter.default
-            else:
-                continue
-            arguments.append(f"{parameter.name}={parameter.name}")
-    return Call(f"{name}({', '.join(arguments)})"), defaults
+    used = {*call.names, *(["population"] if "N" in call.names else [])} - {*ROLES}
+    # A generator that is left to itself repeats too, and runs were stored so.
+    stay_unset = {name for name in LATER_ROLES if defaults.get(name, NEEDED) is None}
+    if call.text != usual_call(function):
+        stay_unset = set()
+    used -= {*LATER_ROLES} - stay_unset
+    return {name: value for name, value in defaults.items() if name in used}
+
+
+def _globals(function: Callable[..., object]) -> dict[str, Any]:
+    plain = (
+        vars(function).get("__init__") if inspect.isclass(function) else inspect.unwrap(function)
+    )
+    return getattr(plain, "__globals__", {})
 
 
 class PythonCall(SignatureAdapter, OfFunction):
-    def __init__(self, function: Callable[..., object], call: str | None) -> None:
-        self.function, self._globals = (
-            function,
-            getattr(inspect.unwrap(function), "__globals__", {}),
-        )
-        name = getattr(function, "__name__", "")
-        try:
-            inferred, defaults = _inferred(function, name if name.isidentifier() else "function")
-        except ValueError:
-            if call is None:
-                raise
-            inferred, defaults = Call(call), {}
-        chosen = inferred if call is None else Call(call)
-        used = set(chosen.names)
-        if "N" in used:
-            used.add("population")
-        known = {*self._globals, *vars(builtins), "lambda", "np"} - defaults.keys()
-        super().__init__(chosen, {k: v for k, v in defaults.items() if k in used}, known)
+    def __init__(self, function: Callable[..., object], call: str) -> None:
+        self.function, self._globals, chosen = function, _globals(function), Call(call)
+        chosen.require_objective()
+        defaults = _defaults(function, chosen)
+        words = "lambda", "for", "in", "if", "else", "and", "or", "not"
+        known = {*self._globals, *vars(builtins), *words, *HELPERS} - defaults.keys()
+        super().__init__(chosen, defaults, known)
+        self._is_chained = is_chained(function, chosen.text)
         try:
             self._code = compile(chosen.text.strip().rstrip(";"), "<algorithm.call>", "eval")
         except SyntaxError as error:
             raise ValueError(f"call is not valid Python ({error.msg}): {chosen.text}") from None
+
+    def _chained(self, *arguments: Any, **keywords: Any) -> Chain:
+        return Chain(self.function(*arguments, **keywords))
 
     def accepted(self) -> list[str]:
         return [*super().accepted(), "compile"]
@@ -142,6 +111,11 @@ class PythonCall(SignatureAdapter, OfFunction):
             k: Limits(names[k].tolist()) if np.ndim(names[k]) else float(names[k])
             for k in ("lb", "ub")
         }
+        later = {"bounds": fun.box, "seed": seed % 2**31, "rng": np.random.default_rng(seed)}
         unset = dict.fromkeys(self._defaults)
-        scope = {**unset, **names, **box, "fobj": fun, self.call.function: self.function}
-        fun.report(eval(self._code, {"np": np, **self._globals, **scope}))
+        callee = self._chained if self._is_chained else self.function
+        scope = {**later, **unset, **names, **box, "fobj": fun, self.call.function: callee}
+        returned = eval(self._code, {**HELPERS, **self._globals, **scope})
+        if inspect.isgenerator(returned):  # It works only while it is asked for more.
+            returned = deque(returned, maxlen=1)
+        fun.report(returned)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from mkoa import limits
-from mkoa.adapters.calls import ROLES, Call
-from mkoa.algorithm import Algorithm, Parameters
+from mkoa.adapters.calls import LATER_ROLES, ROLES, Call
+from mkoa.algorithm import Algorithm, MissingValues, Parameters
 from mkoa.core.jit import Floats
 from mkoa.core.options import refuse_unknown
 from mkoa.objective import Objective
@@ -28,7 +28,7 @@ class SignatureAdapter(Algorithm):
 
     def __init__(self, call: Call, defaults: Mapping[str, Any], known: Collection[str]) -> None:
         self.name, self.call, self._uses = call.function, call, set(call.names)
-        further = (name for name in call.names if name not in (*ROLES, *known))
+        further = (name for name in call.names if name not in (*ROLES, *LATER_ROLES, *known))
         self._defaults: dict[str, Any] = {"population": 30} if "N" in self._uses else {}
         self._defaults |= dict.fromkeys(further, NEEDED) | dict(defaults)
 
@@ -39,7 +39,8 @@ class SignatureAdapter(Algorithm):
         """Make the call with these values for its names. `columns` is as in `IterationCost`."""
 
     def accepted(self) -> list[str]:
-        return [*self._defaults, "call"]
+        later = (name for name in LATER_ROLES if name in self._uses)
+        return list(dict.fromkeys([*self._defaults, *later, "call"]))
 
     def parameters(self, given: Parameters) -> dict[str, Any]:
         refuse_unknown(given, self.accepted(), self.name)
@@ -48,9 +49,11 @@ class SignatureAdapter(Algorithm):
         values = {**self._defaults, **given, "call": self.call.text}
         missing = [name for name, value in values.items() if value is NEEDED]
         if missing:
-            raise ValueError(
-                f"{self.call.text} needs a value for {missing[0]}; set algorithm.{missing[0]}, or "
-                f"the whole call with algorithm.call, in the names {', '.join(ROLES)}"
+            keys = " ".join(f"algorithm.{name}=..." for name in missing)
+            raise MissingValues(
+                f"{self.call.text} needs a value for {' and '.join(missing)}; set {keys}. It "
+                "cannot be tried until then. If it is not the right call, give that with "
+                "algorithm.call, or run `mkoa wrap FILE`"
             )
         if "population" in values:
             values["population"] = limits.count(
@@ -80,7 +83,7 @@ class SignatureAdapter(Algorithm):
         fun = Objective(run)
         fun.drive(lambda: self.invoke(fun, names, seed, habits.columns), seed)
 
-    def _habits(self, parameters: Parameters, bounds: Floats) -> IterationCost:
+    def habits(self, parameters: Parameters, bounds: Floats) -> IterationCost:
         """A trial shows whether it needs its bounds as numbers, and how it lays out points."""
         size = self.population(parameters, len(bounds))
         box = np.vstack([bounds, bounds[:1]]) if len(bounds) == size else bounds
@@ -94,7 +97,7 @@ class SignatureAdapter(Algorithm):
     def iteration_cost(
         self, problem: Problem, parameters: Parameters, budget: Budget
     ) -> IterationCost | None:
-        habits = self._habits(parameters, problem.bounds)
+        habits = self.habits(parameters, problem.bounds)
         if budget.iterations or "T" not in self._uses:
             return habits
         once = partial(self._once, parameters, habits)

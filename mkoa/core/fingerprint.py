@@ -63,6 +63,11 @@ def _meaning(node: Any) -> str:
     return f"{type(node).__name__}({','.join(fields)})"
 
 
+def meaning_of(source: str) -> str:
+    """A hash of Python code that its comments, docstrings and layout do not change."""
+    return _analysed(source)[0]
+
+
 def _analysed(source: str) -> tuple[str, list[tuple[str, str]]]:
     """The hash of a source's meaning, and what it imports from this project."""
     tree = ast.parse(source)

@@ -12,6 +12,7 @@ class Command(NamedTuple):
 
 COMMANDS = {
     "check": Command("FILE.py | FILE.m", "check an algorithm of your own"),
+    "wrap": Command("FILE.py | FILE.m", "write a wrapper around it, for you to finish"),
     "verify": Command("OUTPUT [--all]", "compute runs of a study again and compare every bit"),
     "rerun": Command("OUTPUT", "run a study again from its manifest"),
     "report": Command("OUTPUT", "build a study's report again, and compute nothing"),

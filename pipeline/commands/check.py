@@ -1,28 +1,40 @@
 """`check`: an algorithm's faults, and what a reviewer would want to know of it."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 
-from mkoa.conformance import check_algorithm, subject_of
+from mkoa.conformance import TRIAL_BOX, TRIAL_BUDGET, awkward_faults
 from mkoa.review import review
+from mkoa.trial.findings import Gravity
+from mkoa.trial.settling import with_options
 from pipeline.errors import checking
-from pipeline.planning.find_algorithm import name_in
+from pipeline.planning.algorithms import warnings_of
+from pipeline.planning.find_algorithm import find_algorithm
 from pipeline.planning.options import Parser
 from pipeline.planning.overrides import values
+from pipeline.trials.algorithms import Request
+from pipeline.trials.trials import Switches, Trials
 from pipeline.usercode.inputs import Snapshot
-from pipeline.usercode.scripts import Scripts, loaded, watch_of
+from pipeline.usercode.scripts import Scripts, method_in, watch_of
 
 
 def check(spec: str, overrides: list[str]) -> int:
-    opened, name = Scripts(Snapshot(), []).open(spec)
-    name, script = name_in(opened, name), opened.script
     options = {key.removeprefix("algorithm."): value for key, value in values(overrides).items()}
-    with watch_of([script]), nullcontext() if script.language else loaded(script) as module:
-        method = script.path if module is None else vars(module)[name]
-        if script.language:
-            with checking():
-                subject_of(method, options)
-        faults = check_algorithm(method, options)
+    request, trials = (
+        Request(None, [spec], options, [TRIAL_BOX], TRIAL_BUDGET, None),
+        Trials(Switches()),
+    )
+    with checking(), closing(trials.process):
+        found = find_algorithm(request, Scripts(Snapshot(), []), trials)
+        options = with_options(options, found.verdict.settled)
+        found.algorithm.parameters(options)
+    script, faults = found.request.script, [f"It {text}" for text in warnings_of(found, False)]
+    if any(finding.gravity >= Gravity.FAILURE for finding in found.verdict.settled.findings):
+        print(*(f"- {fault}" for fault in faults), sep="\n")
+        return 1
+    watch = watch_of([script]) if script else nullcontext()
+    with watch, method_in(script, found.verdict.method) as method:
+        faults += awkward_faults(method, options)
         print(*(f"- {fault}" for fault in faults or ["No fault found."]), "", sep="\n")
         try:
             for fact in review(method, options):
@@ -36,7 +48,7 @@ def check(spec: str, overrides: list[str]) -> int:
 
 def main(arguments: Sequence[str]) -> int:
     parser = Parser("python -m pipeline check", description="Check an algorithm of your own.")
-    parser.add_argument("algorithm", help="FILE.py, FILE.py:NAME or FILE.m")
+    parser.add_argument("algorithm", help="FILE.py, FILE.py:NAME, FILE.m or exec:PROGRAM")
     parser.add_argument("parameters", nargs="*", help="name=value")
     options = parser.parse_args(arguments)
     return check(options.algorithm, options.parameters)

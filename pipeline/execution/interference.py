@@ -19,14 +19,14 @@ EVALUATIONS_PER_CHECK = 20  # At least. With shorter runs, only some are checked
 REPEATS = 5
 
 
-def _evaluate(problem: Problem, x: list[float]) -> list[float]:
+def evaluate(problem: Problem, x: list[float]) -> list[float]:
     """The value, and the largest violation."""
     outcome = np.zeros((1, 3))
     problem.compute(np.array([x]), outcome)
     return [-outcome[0, 0] if problem.maximize else outcome[0, 0], outcome[0, 2]]
 
 
-def _same(first: list[float], second: list[float]) -> bool:
+def are_same(first: list[float], second: list[float]) -> bool:
     return bool(np.allclose(first, second, rtol=1e-9, atol=0, equal_nan=True))
 
 
@@ -36,7 +36,7 @@ def doubts(problem: Problem, result: Result, run: int, watch: Watch) -> bool:
     if (run - 1) % math.ceil(EVALUATIONS_PER_CHECK / result.evaluations):
         return False
     try:
-        return not _same(_evaluate(problem, result.x.tolist()), [result.value, result.violation])
+        return not are_same(evaluate(problem, result.x.tolist()), [result.value, result.violation])
     except Exception:
         return True
 
@@ -44,7 +44,7 @@ def doubts(problem: Problem, result: Result, run: int, watch: Watch) -> bool:
 def is_steady(cell: Cell, x: list[float], root: str) -> bool:
     try:
         with watch_of(cell.scripts, root), cell.problem.load(root) as problem:
-            first = _evaluate(problem, x)
-            return all(_same(first, _evaluate(problem, x)) for _ in range(REPEATS - 1))
+            first = evaluate(problem, x)
+            return all(are_same(first, evaluate(problem, x)) for _ in range(REPEATS - 1))
     except Exception:
         return False

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from mkoa.core.fingerprint import digest
 from pipeline.execution.batches import Batch
+from pipeline.model.cells import Cell
 from pipeline.model.records import RunFields
 from pipeline.usercode.inputs import FileCopy, Hashes
 from pipeline.usercode.paths import in_copy
@@ -33,12 +34,12 @@ def _lay_out(root: str, home: str, name: str, file: FileCopy) -> None:
 
 
 @contextmanager
-def workplace(batch: Batch, bundle: bytes | None) -> Iterator[str]:
+def workplace(cell: Cell, bundle: bytes | None) -> Iterator[str]:
     """Gives the root of the copy, below which paths are the driver's; or nothing, without one."""
     if bundle is None:
         yield ""
         return
-    scripts = batch.cell.scripts
+    scripts = cell.scripts
     files: dict[str, FileCopy] = pickle.loads(bundle)
     sources = {s.path: s.text for script in scripts for s in script.sources.values() if s.text}
     with tempfile.TemporaryDirectory(prefix="mkoa-", ignore_cleanup_errors=True) as folder:
@@ -56,7 +57,7 @@ def record_fields(batch: Batch, watch: Watch, seen: Hashes) -> RunFields:
     """What a record must say, so that a later study can tell whether it still holds.
 
     A key covers only what is known before a run. So the results of one key differ in `variant` if
-    the run read other files, or if it alone had the files that the objective uses.
+    the run read other files, had its files to itself, or replaces one that no longer held.
     """
     cell = batch.cell
     keyed = {name for script in cell.scripts for name in (*script.files, *script.named)}
@@ -69,9 +70,14 @@ def record_fields(batch: Batch, watch: Watch, seen: Hashes) -> RunFields:
     }
     if present:
         fields |= {"data": digest(*present), "version": digest(cell.code.version, *present)[:8]}
-    uses_folder = bool(cell.problem.script and (watch.programs or watch.scratch))
+    if cell.algorithm.script:
+        fields["trial"] = cell.witness
+    scratch = {*watch.scratch, *cell.algorithm.scratch}
+    uses_folder = bool(scratch or (cell.problem.script and watch.programs))
     if uses_folder and not batch.alone and not batch.own_folders:
-        fields |= {"shared": True, "scratch": sorted(watch.scratch)[:20]}
+        fields |= {"shared": True, "scratch": sorted(scratch)[:20]}
     elif uses_folder:
         present.append("alone")
+    if cell.retake:
+        present.append(cell.retake)
     return fields | {"variant": digest(*present) if present else ""}

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mkoa.adapters.language import ForeignError
+from mkoa.alarm import alarm
 from mkoa.pauses import working_time
 from mkoa.problems.problem import Problem
 from mkoa.schedule import IterationCost
 from pipeline.execution import interference, output_cap
-from pipeline.execution.alarm import alarm
 from pipeline.execution.batches import Batch, Exit, Outcome, line_of
 from pipeline.execution.run_folder import record_fields, workplace
 from pipeline.execution.solving import Guard, fields_of, iteration_cost, solve
@@ -142,11 +142,11 @@ def _compute(batch: Batch, run: int, root: str, node: str) -> Outcome:
 
 def _answer(node: str, batch: Batch, bundle: bytes | None) -> list[Outcome] | bool:
     if batch.repeat is not None:
-        with workplace(batch, bundle) as root, alarm(batch.cell.time_limit):
+        with workplace(batch.cell, bundle) as root, alarm(batch.cell.time_limit):
             return interference.is_steady(batch.cell, batch.repeat, root)
     outcomes = []
     for runs in [[run] for run in batch.runs] if batch.own_folders else [batch.runs]:
-        with workplace(batch, bundle) as root:
+        with workplace(batch.cell, bundle) as root:
             outcomes += [_compute(batch, run, root, node) for run in runs]
     return outcomes
 
@@ -180,6 +180,7 @@ def _difference(cell: Cell) -> str:
 def serve(node: str, message: bytes, bundle: bytes | None) -> bytes | str:
     """The answer to a pickled batch, or why this worker must not compute it."""
     batch: Batch = pickle.loads(message)
+    os.environ.setdefault("MPLBACKEND", "Agg")  # Or `plt.show()` would wait for somebody.
     if difference := _difference(batch.cell):
         return difference
     with ExitStack() as stack:

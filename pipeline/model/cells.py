@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -21,7 +21,7 @@ from mkoa.run import Budget, ConstraintRule
 from pipeline.model.cell_key import CellKey
 from pipeline.model.records import Identity, RunFields
 from pipeline.usercode.inputs import BUILT_IN, Hashes, name_of
-from pipeline.usercode.scripts import Script, loaded
+from pipeline.usercode.scripts import Script, loaded, method_in
 
 
 @dataclass(frozen=True)
@@ -34,16 +34,13 @@ class AlgorithmSpec:
     script: Script | None = None
     adapter: str = ""  # For a script: its entry in ADAPTERS.
     compiled: bool = False  # Whether the script's function is.
+    warnings: Sequence[str] = ()  # From its trial. Each follows its name.
+    scratch: Sequence[str] = ()  # Files that its runs write and then read, by its trial.
 
     @contextmanager
     def load(self, root: str = "", seed: int = 0) -> Iterator[Algorithm]:
-        if self.script is None:
-            yield get_algorithm(self.method)
-        elif self.script.language:
-            yield get_algorithm(self.script.path_from_home(), self.parameters)
-        else:
-            with loaded(self.script, root, seed=seed) as module:
-                yield get_algorithm(vars(module)[self.method], self.parameters)
+        with method_in(self.script, self.method, root, seed) as method:
+            yield get_algorithm(method, self.parameters)
 
     def revision(self, budget: Budget, release: Release = CURRENT) -> str:
         if self.script is None:
@@ -140,6 +137,8 @@ class Cell:
     budget_text: str
     time_limit: float | None = None
     label: str = ""
+    witness: str = ""  # A hash of a short run of a user's algorithm, by which runs are checked.
+    retake: str = ""  # Tells its new results from stored ones that no longer held.
 
     @cached_property
     def identity(self) -> Identity:

@@ -34,6 +34,12 @@ class RayNode(TypedDict):
     num_cpus: int | None
 
 
+class TrialNode(TypedDict):
+    enabled: bool
+    refuse: bool
+    recheck: bool
+
+
 class MlflowNode(TypedDict):
     enabled: bool
     tracking_uri: str | None
@@ -55,6 +61,10 @@ class FiguresNode(TypedDict):
     grid: bool | None
     width: str | float | None
     formats: list[str] | None
+
+
+def _whole_trial() -> TrialNode:
+    return TrialNode(enabled=True, refuse=True, recheck=True)
 
 
 def _no_figures() -> FiguresNode:
@@ -84,6 +94,7 @@ class Job:
     inputs: list[str] = field(default_factory=list)
     run_folders: bool = False
     matlab: str = "auto"
+    trial: TrialNode = field(default_factory=_whole_trial)
     labels: dict[str, str] = field(default_factory=dict)
     figures: FiguresNode = field(default_factory=_no_figures)
 

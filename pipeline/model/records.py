@@ -53,6 +53,7 @@ class RunFields(TypedDict, total=False):
     programs: bool  # Whether it started any.
     shared: bool  # Whether other runs used its folder meanwhile.
     scratch: list[str]  # Files that it wrote and then used.
+    trial: str  # Since release 0.3: a hash of a short run of its algorithm, or empty.
 
 
 class RunRecord(Identity, RunFields):

@@ -91,7 +91,7 @@ def _needs_no_config(group: str, choice: Any) -> bool:
     from pipeline.usercode.scripts import is_script
 
     prefix, colon, _ = text.partition(":")
-    is_library = group == "algorithm" and bool(colon) and prefix in LIBRARIES
+    is_library = group == "algorithm" and bool(colon) and prefix in (*LIBRARIES, "exec")
     return is_library or is_script(text)
 
 

@@ -3,23 +3,21 @@
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
 from mkoa import limits
-from mkoa.adapters.compiled import Compiled
 from mkoa.adapters.matlab import installed
 from mkoa.adapters.matlab.language import MATLAB
-from mkoa.adapters.minion import Minion
-from mkoa.adapters.signature_adapter import SignatureAdapter
 from mkoa.problems import get_suite
 from mkoa.run import Budget, ConstraintRule
 from pipeline.contests import rules
 from pipeline.errors import UserError, checking, redact
-from pipeline.model.cells import AlgorithmSpec, Cell, ProblemSpec, code_of
+from pipeline.model.cells import Cell, ProblemSpec, code_of
 from pipeline.model.jobs import BudgetNode, Job
 from pipeline.model.presentation import chosen_functions, shown_names
-from pipeline.planning.find_algorithm import choose_algorithm
+from pipeline.planning.algorithms import Planned, Setting, algorithm_of
 from pipeline.planning.settings import (
     Analysis,
     Settings,
@@ -28,9 +26,11 @@ from pipeline.planning.settings import (
     optional_count,
     optional_positive,
     read_settings,
+    trial_switches,
 )
-from pipeline.planning.suites import own_suite, problems_of
+from pipeline.planning.suites import Problems, own_suite, problems_of
 from pipeline.support.shell_text import override
+from pipeline.trials.trials import Trials
 from pipeline.usercode.inputs import Snapshot, named_files
 from pipeline.usercode.scripts import Scripts
 
@@ -48,38 +48,6 @@ class Plan:
     @property
     def size(self) -> int:
         return sum(cell.runs for cell in self.cells)
-
-
-def _algorithm(
-    job: Job, problems: list[ProblemSpec], scripts: Scripts, offered: dict[str, list[str]]
-) -> AlgorithmSpec | None:
-    """The job's algorithm. Notes in `offered` which parameters it has."""
-    node, overrides = dict(job.algorithm), dict(job.algorithm_overrides)
-    name = overrides.pop("name", node.pop("name", None))
-    method = str(overrides.pop("method", node.pop("method", name)))
-    if method == "none":
-        return None
-    if isinstance(name, list | dict):
-        raise UserError(f"algorithm.name must be one text, not {name!r}")
-    algorithm, method, script = choose_algorithm(method, node | overrides, scripts)
-    method = algorithm.name if isinstance(algorithm, Minion) else method  # In one spelling.
-    name = method.replace(":", "_", 1) if name in (None, "") else str(name)
-    taken = {key: value for key, value in overrides.items() if algorithm.accepts(key)}
-    if isinstance(algorithm, SignatureAdapter) and taken.get("call") != algorithm.call.text:
-        taken.pop("call", None)  # It names another of the study's algorithms.
-    usable = [key for key in algorithm.accepted() if key != "call"]
-    offered[name] = list(dict.fromkeys([*offered.get(name, []), *usable, *taken]))
-    with checking(f"algorithm {name}"):
-        if not algorithm.accepts("population"):  # An experiment may set it for all.
-            node.pop("population", None)
-        parameters = algorithm.parameters(node | taken)
-        algorithm.check_size(parameters, max(problem.dim for problem in problems))
-    if script is None:
-        return AlgorithmSpec(name, method, parameters)
-    compiled = isinstance(getattr(algorithm, "function", None), Compiled)
-    if compiled:  # Now, so that a line that does not compile shows before any work.
-        algorithm.prepare(parameters)
-    return AlgorithmSpec(name, method, parameters, script, type(algorithm).__name__, compiled)
 
 
 def _official_budget(problem: ProblemSpec) -> int:
@@ -161,7 +129,7 @@ def _label(cells: list[Cell], names_in_use: Collection[str]) -> None:
             cell.label = short if distinct and long not in names_in_use else long
 
 
-def _cells(job: Job, algorithm: AlgorithmSpec, problems: list[ProblemSpec]) -> Iterator[Cell]:
+def _cells(job: Job, planned: Planned, problems: list[ProblemSpec]) -> Iterator[Cell]:
     runs = limits.count("seed.runs", job.seed["runs"], limits.RUNS)
     base = limits.count("seed.base", job.seed["base"], 2**64, least=0)
     weight = limits.number("constraints.penalty", job.constraints["penalty"], 1e-300)
@@ -171,24 +139,33 @@ def _cells(job: Job, algorithm: AlgorithmSpec, problems: list[ProblemSpec]) -> I
         budget, text = _budget(job.budget, problem)
         if limit and budget.seconds and limit <= budget.seconds:
             raise UserError("time_limit would fail every run; raise it above budget.seconds")
-        code = code_of(algorithm, problem, budget)
-        yield Cell(algorithm, problem, budget, handling, base, code, runs, text, limit)
+        code, witness = code_of(planned.spec, problem, budget), planned.witnesses[problem.dim]
+        yield Cell(
+            planned.spec, problem, budget, handling, base, code, runs, text, limit, "", witness
+        )
 
 
 def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()) -> Plan:
     """`names` are those that the algorithms had when these jobs were first run."""
     cells: dict[str, Cell] = {}
-    suites: dict[str, list[ProblemSpec]] = {}
+    suites: dict[str, Problems] = {}
     offered: dict[str, list[str]] = {}
     snapshot, size = Snapshot(), 0
     scripts = Scripts(snapshot, named_files(listed_paths("inputs", jobs[0].inputs)))
     with checking():
         installed.choose(matlab_kind(jobs[0]))
+        trials = Trials(trial_switches(jobs[0]))
+    with checking(), closing(trials.process):
         for job in jobs:
             if (key := json.dumps(job.suite)) not in suites:
                 suites[key] = problems_of(job.suite, scripts)
-            if algorithm := _algorithm(job, suites[key], scripts, offered):
-                for cell in _cells(job, algorithm, suites[key]):
+            specs, boxes = suites[key]
+            dims = sorted({problem.dim for problem in specs})
+            setting = Setting(boxes, dims, _budget(job.budget, specs[0])[0])
+            if planned := algorithm_of(job, setting, scripts, trials):
+                name = planned.spec.name
+                offered[name] = list(dict.fromkeys([*offered.get(name, []), *planned.offered]))
+                for cell in _cells(job, planned, specs):
                     known = cells.setdefault(cell.name, cell)
                     if known.time_limit != cell.time_limit:
                         raise UserError("time_limit changes no result, so give it one value")
@@ -204,7 +181,7 @@ def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()
             f"{name} has {', '.join(keys) or 'none'}" for name, keys in offered.items()
         )
         raise UserError(f"no algorithm of this study has a parameter {unknown[0]!r}. {choices}")
-    problems = [problem for listed in suites.values() for problem in listed]
+    problems = [problem for specs, _ in suites.values() for problem in specs]
     settings = read_settings(jobs, "_".join(dict.fromkeys(problem.suite for problem in problems)))
     wish = settings.analysis.presentation
     in_use = {*names, *wish.labels, *wish.order, settings.analysis.reference or ""}

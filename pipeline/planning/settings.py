@@ -14,6 +14,7 @@ from pipeline.model.jobs import FiguresNode, Job
 from pipeline.model.presentation import Figures, Presentation
 from pipeline.planning import addresses
 from pipeline.support.shell_text import file_name
+from pipeline.trials.trials import Switches
 
 AUTO = "auto"
 _STUDY_WIDE = (
@@ -28,6 +29,7 @@ _STUDY_WIDE = (
     "inputs",
     "run_folders",
     "matlab",
+    "trial",
     "labels",
     "figures",
 )
@@ -96,6 +98,10 @@ def matlab_kind(job: Job) -> str | None:
     """None unless the job chooses one."""
     kind = _choice("matlab", job.matlab, (AUTO, installed.MATLAB, installed.OCTAVE))
     return None if kind == AUTO else str(kind)
+
+
+def trial_switches(job: Job) -> Switches:
+    return Switches(**{key: _switch(f"trial.{key}", value) for key, value in job.trial.items()})
 
 
 def writable_folder(key: str, value: Any) -> Path:

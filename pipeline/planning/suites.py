@@ -1,16 +1,18 @@
 """Finds the problems that a config's `suite` names, in a user's file or in the library."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mkoa import limits
 from mkoa.adapters.language import ForeignError, Language
+from mkoa.core.jit import Floats
 from mkoa.problems import check_dim, function_name, get_problem, get_suite
 from mkoa.problems.arguments import COLUMNS
 from mkoa.problems.problem import Problem
 from mkoa.problems.suite import Suite
+from mkoa.trial.settling import telling_boxes
 from pipeline.compat.released_names import FIRST_SUITES
 from pipeline.errors import UserError
 from pipeline.model.cells import ProblemSpec
@@ -83,7 +85,12 @@ def _dimensions(name: str, functions: Any, dim: Any) -> dict[str, Any]:
     return {function: None if function in suite.fixed else dim for function in chosen}
 
 
-def problems_of(node: Node, scripts: Scripts) -> list[ProblemSpec]:
+class Problems(NamedTuple):
+    specs: list[ProblemSpec]
+    boxes: list[Floats]  # Those in which to try an algorithm.
+
+
+def problems_of(node: Node, scripts: Scripts) -> Problems:
     name, dim, functions, script = node.get("name"), node.get("dim"), node.get("functions"), None
     if node.get("file"):
         opened, only = scripts.open(str(node["file"]))
@@ -105,9 +112,10 @@ def problems_of(node: Node, scripts: Scripts) -> list[ProblemSpec]:
             function: get_problem(name, function, asked_dim)
             for function, asked_dim in asked.items()
         }
-    return [
+    specs = [
         ProblemSpec(
             name, f, p.dim, p.optimum, p.maximize, p.constrained, asked[f] and p.dim, script
         )
         for f, p in built.items()
     ]
+    return Problems(specs, telling_boxes([problem.bounds for problem in built.values()]))

@@ -3,21 +3,30 @@
 import sys
 from collections.abc import Iterator, Mapping
 
+from mkoa.adapters.executable import Executable
+from mkoa.adapters.function import Function
 from mkoa.adapters.matlab.language import MATLAB
+from mkoa.adapters.mealpy import Mealpy
 from mkoa.adapters.signature_adapter import SignatureAdapter
 from mkoa.catalogue import ADAPTERS
 from pipeline.model.cells import AlgorithmSpec
 from pipeline.planning.plan import Plan
 from pipeline.planning.unused_overrides import idle_overrides
+from pipeline.support import terminal
 
 
 def _call(spec: AlgorithmSpec) -> str:
     """How a user's algorithm is called, with the values of its parameters."""
     given = (f"{k} = {v}" for k, v in spec.parameters.items() if k not in ("call", "compile"))
     values = ", ".join(given).replace("population =", "N =")
-    call: str = spec.parameters["call"]
+    if spec.adapter == Mealpy.__name__:
+        return ""
+    usual = spec.method if spec.adapter == Executable.__name__ else spec.method + Function.SIGNATURE
+    call = (
+        spec.parameters["call"] if issubclass(ADAPTERS[spec.adapter], SignatureAdapter) else usual
+    )
     if spec.script and spec.script.language:
-        algorithm = spec.script.language.algorithm.of_file(spec.script.path, call)
+        algorithm = spec.script.language.of_file(spec.script.path, call)
         call, program = algorithm.shown_call(spec.parameters), algorithm.program_name()
         return f"{call}, with {values}, in {program}" if values else f"{call} in {program}"
     return f"{call}, with {values}" if values else call
@@ -31,6 +40,16 @@ def _of_matlab(plan: Plan) -> Iterator[str]:
                 "variables, files or random numbers. If the memory is short, lower ray.num_cpus."
             )
             return
+
+
+def trial_warnings(plan: Plan) -> list[str]:
+    """The report repeats them. A sweep has one trial, which its first column stands for."""
+    firsts = {
+        (cell.algorithm.name, text): cell.label
+        for cell in plan.cells[::-1]
+        for text in cell.algorithm.warnings
+    }
+    return [f"In a trial, {label} {text}" for (_, text), label in reversed(firsts.items())]
 
 
 def show_plan(
@@ -57,10 +76,8 @@ def show_plan(
     if missing:
         print(f"  workers     {workers}")
     for cell in {cell.label: cell for cell in plan.cells}.values():
-        if cell.algorithm.adapter and issubclass(
-            ADAPTERS[cell.algorithm.adapter], SignatureAdapter
-        ):
-            print(f"  {cell.label} is called as {_call(cell.algorithm)}")
+        if cell.algorithm.script and (call := _call(cell.algorithm)):
+            print(f"  {cell.label} is called as {call}")
     for note in (*plan.notes, *_of_matlab(plan), *idle_overrides(plan)):
         print(f"  Note: {note}")
     for (label, reason), count in again.items():
@@ -68,3 +85,5 @@ def show_plan(
     if damaged and missing:
         print(f"  The store has {damaged:,} damaged lines; runs that they held are computed again.")
     sys.stdout.flush()
+    for warning in trial_warnings(plan):
+        terminal.warn(warning)

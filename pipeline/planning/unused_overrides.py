@@ -42,6 +42,8 @@ def _reasons(plan: Plan) -> Iterator[tuple[str, str]]:
         yield "imports.", "compare_with names no file"
     if not any(cell.uses(MATLAB) for cell in cells):
         yield "matlab", "the study runs no .m file"
+    if not any(cell.scripts or ":" in cell.algorithm.method for cell in cells):
+        yield "trial.", "all of the study's code is built in"
     if not any(cell.scripts for cell in cells):
         for key in ("inputs", "run_folders"):
             yield key, "the study runs no file of yours"

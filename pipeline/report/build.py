@@ -102,7 +102,7 @@ def _parameters(cell: ReportCell) -> str:
 def _labelled_note(note: str, labels: Mapping[str, str]) -> str:
     """A note on how an algorithm ran has its name at or near the start."""
     choices = "|".join(map(re.escape, sorted(labels, key=len, reverse=True)))
-    pattern = rf"^(In \S+ runs |All runs of |)({choices})(?= )"
+    pattern = rf"^(In \S+ runs |In a trial, |All runs of |)({choices})(?= )"
     return re.sub(pattern, lambda found: found[1] + labels[found[2]], note)
 
 

@@ -1,15 +1,17 @@
 """Which of a plan's runs the store has, and why others must be computed again."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 from mkoa.revisions import CORRECTIONS, Release
 from pipeline.compat.unwatched_runs import Uses, trials
 from pipeline.model.cells import Cell, RunSpec, code_of, runs_of
 from pipeline.model.records import RunRecord
 from pipeline.planning.plan import Plan
-from pipeline.storage import store
+from pipeline.storage import script_history, store
+from pipeline.storage.refutations import Refutations, trial_memo
 from pipeline.storage.store import LineAddress, Store
 
 EDITED = "this copy of mkoa was edited, so the runs of the released code do not count for it"
@@ -52,11 +54,17 @@ class StoredRuns:
         self._stale: dict[str, str] = {}  # Why a run's stored result no longer holds.
         self._failed: set[LineAddress] = set()  # In this study.
         self._uses: dict[str, Uses] = {}
-        for key, addresses in source.find(self.runs).items():
+        self._refutations = Refutations(source)
+        self._lines = source.find(self.runs)
+        self._edits = script_history.edits(source, plan.cells)
+        script_history.remember(source, plan.cells)
+        for key, addresses in self._lines.items():
             self._choose(self.runs[key], addresses)
 
     def _choose(self, run: RunSpec, addresses: list[LineAddress]) -> None:
         self.addresses.pop(run.key, None)
+        if run.cell.problem.script and len(addresses) > 1:  # What failed a check once comes last.
+            addresses = sorted(addresses, key=partial(self._refutations.was_refuted, run.cell))
         for address in addresses:
             if not address.ok:
                 self.addresses[run.key] = address
@@ -64,12 +72,44 @@ class StoredRuns:
             variant = ""
             if run.cell.scripts:
                 record = store.read(address)
-                if why := self._staleness(run.cell, record):
+                why = self._staleness(run.cell, record) or self._refutations.against(
+                    run.cell, record, address
+                )
+                if why:
                     self._stale[run.key] = why
                     continue
                 variant = record.get("variant", "")
             self._use(run, address, variant)
             return
+
+    def _in_use(self) -> Iterator[tuple[RunSpec, LineAddress]]:
+        for key, address in self.addresses.items():
+            if address.ok:
+                yield self.runs[key], address
+
+    def _choose_again(self, is_concerned: Callable[[Cell], bool]) -> None:
+        for run in [run for run, _ in self._in_use() if is_concerned(run.cell)]:
+            self._choose(run, self._lines[run.key])
+
+    def without_a_trial(self) -> RunSpec | None:
+        """A run of a user's algorithm that has nothing to check it by, as those of release 0.2."""
+        lacks_a_trial = self._refutations.lacks_a_trial
+        return next((run for run, line in self._in_use() if lacks_a_trial(run.cell, line)), None)
+
+    def note_trial(self, run: RunSpec, holds: bool) -> None:
+        """From now on, such runs are checked by today's trial, or count as refuted."""
+        self._refutations.note_trial(run.cell, holds)
+        if not holds:
+            self._choose_again(lambda cell: trial_memo(cell) == trial_memo(run.cell))
+
+    def with_an_unchecked_problem(self) -> RunSpec | None:
+        is_unchecked = self._refutations.is_unchecked
+        return next((run for run, line in self._in_use() if is_unchecked(run.cell, line)), None)
+
+    def note_value(self, run: RunSpec, holds: bool, is_noisy: bool) -> None:
+        self._refutations.note_value(run.cell, self.addresses[run.key], holds, is_noisy)
+        if not holds:
+            self._choose_again(lambda cell: cell.problem == run.cell.problem)
 
     def _use(self, run: RunSpec, address: LineAddress, variant: str) -> None:
         self.addresses[key := run.key] = address
@@ -136,7 +176,9 @@ class StoredRuns:
         keys: dict[str, tuple[RunSpec, str]] = {}
         for run in self.missing():
             if run.cell.name not in earlier:
-                earlier[run.cell.name] = _earlier_forms(run.cell)
+                earlier[run.cell.name] = _earlier_forms(run.cell) | script_history.before(
+                    run.cell, self._edits
+                )
             for reason, cell in earlier[run.cell.name].items():
                 keys[cell.key(run.number)] = run, reason
         found = self._store.find(keys) if keys else {}

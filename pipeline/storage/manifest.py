@@ -20,7 +20,7 @@ from pipeline.usercode import paths
 
 NAME = "manifest.json"
 # Keys that do not change what the study is.
-WHERE_AND_HOW = ("name", "output", "store", "run_folders", "matlab", "ray.*", "mlflow.*")
+WHERE_AND_HOW = ("name", "output", "store", "run_folders", "matlab", "trial.*", "ray.*", "mlflow.*")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +50,10 @@ class Manifest:
     def plan_with(self, overrides: list[str], allowed: tuple[str, ...]) -> Plan:
         """For computing its runs again, under the names that they have in its folder."""
         names = {cell.label for cell in self.cells or ()}
-        return make_plan(self.jobs_with(overrides, allowed), self.arguments, names)
+        jobs = self.jobs_with(
+            ["trial.refuse=false", "trial.recheck=false", *overrides], (*allowed, "trial.*")
+        )
+        return make_plan(jobs, self.arguments, names)
 
     def jobs_with(self, overrides: list[str], allowed: tuple[str, ...]) -> list[Job]:
         """The jobs with `overrides`, of keys that are `allowed` or lie in such a branch."""
@@ -92,7 +95,7 @@ def _without_password(job: Job) -> Job:
 
 def _without_code(cell: Cell) -> Cell:
     algorithm, problem = replace(cell.algorithm, script=None), replace(cell.problem, script=None)
-    return replace(cell, algorithm=algorithm, problem=problem)
+    return replace(cell, algorithm=algorithm, problem=problem, witness="", retake="")
 
 
 def of_plan(plan: Plan, notes: list[str], variants: dict[str, str]) -> Manifest:

@@ -12,6 +12,7 @@ from pipeline.model.cells import runs_of
 from pipeline.model.jobs import Job
 from pipeline.planning.plan import Plan, make_plan
 from pipeline.planning.settings import AUTO
+from pipeline.storage.script_history import with_first_texts
 from pipeline.storage.store import Store
 from pipeline.usercode.scripts import split_spec
 
@@ -30,6 +31,10 @@ def _names_an_m_file(job: Job) -> bool:
     return any(language_of(split_spec(str(name))[0]) == MATLAB for name in names)
 
 
+def _planned(jobs: list[Job], arguments: list[str]) -> Plan:
+    return with_first_texts(make_plan(jobs, arguments))
+
+
 def _has_stored_runs(plan: Plan) -> bool:
     keys = {run.key for run in runs_of([cell for cell in plan.cells if cell.uses(MATLAB)])}
     found = Store(plan.settings.store).find(keys)
@@ -46,15 +51,15 @@ def plan_keeping_runs(jobs: list[Job], arguments: list[str]) -> Plan:
     os.environ.pop(versions.LEFT_OUT, None)
     if any(map(_names_an_m_file, jobs)) and _has_a_choice(jobs[0]):
         with suppress(UserError):  # Then Octave cannot have run it.
-            plan = make_plan([replace(job, matlab=installed.OCTAVE) for job in jobs], arguments)
+            plan = _planned([replace(job, matlab=installed.OCTAVE) for job in jobs], arguments)
             if _has_stored_runs(plan):
                 return replace(plan, notes=[_IN_OCTAVE])
-    plan = make_plan(jobs, arguments)
+    plan = _planned(jobs, arguments)
     if any(cell.uses(MATLAB) for cell in plan.cells) and not installed.stated_version(
         installed.program()
     ):
         os.environ[versions.LEFT_OUT] = "true"
-        if _has_stored_runs(as_released := make_plan(jobs, arguments)):
+        if _has_stored_runs(as_released := _planned(jobs, arguments)):
             return replace(as_released, notes=[_WITHOUT_VERSION])
         del os.environ[versions.LEFT_OUT]
     return plan

@@ -10,15 +10,14 @@ from pipeline.model.cell_key import CellKey
 from pipeline.model.cells import Cell, runs_of
 from pipeline.model.records import RunRecord
 from pipeline.storage import store
-
-_OFFER = "With run_folders=true, each run gets a folder of its own"
+from pipeline.trials.algorithms import OFFER
 
 
 def interference(suite: str) -> str:
     return (
         f"Runs on {suite} that went on at the same time gave values that belong to other points, "
         "most likely because its objective uses the same files for every run. So they are computed "
-        f"one at a time. {_OFFER}, and they can go side by side."
+        f"one at a time. {OFFER}, and they can go side by side."
     )
 
 
@@ -36,7 +35,7 @@ def _scratch(records: list[RunRecord]) -> Iterator[str]:
         name = overlapping[0]
         yield (
             f"Runs that went on at the same time each wrote {name} and then used it. If it carries "
-            f"a point or its value, results may belong to other points. {_OFFER}."
+            f"a point or its value, results may belong to other points. {OFFER}."
         )
 
 

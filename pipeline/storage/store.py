@@ -103,13 +103,13 @@ class Store:
 
     def memo(self, name: str) -> str:
         """Its text; empty if there is none."""
-        return (self.folder / "findings" / name).read_text() if self.has_memo(name) else ""
+        return (self.folder / "findings" / name).read_text("utf-8") if self.has_memo(name) else ""
 
     def add_memo(self, name: str, text: str = "") -> None:
         """Remember something that a study found out about some code."""
         with suppress(OSError):
             (self.folder / "findings").mkdir(exist_ok=True)
-            (self.folder / "findings" / name).write_text(text)
+            (self.folder / "findings" / name).write_text(text, "utf-8")
 
     def prune(self, unwanted: pruning.Unwanted) -> None:
         """Remove the lines that are `unwanted`."""

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, SourceFileLoader
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -42,21 +42,29 @@ def own_modules() -> dict[str, ModuleType]:
     return found
 
 
-class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
+class _Loader(SourceFileLoader):
+    """It finds a package's data as Python's own does, but runs the text that the study took."""
+
+    def __init__(self, name: str, source: Source, root: str) -> None:
+        super().__init__(name, in_copy(root, source.path))
+        self._source, self._root = source, root
+
+    def exec_module(self, module: ModuleType) -> None:
+        execute(module, self._source, self._root)
+
+
+class _Importer(importlib.abc.MetaPathFinder):
     def __init__(self, sources: Mapping[str, Source], root: str) -> None:
         self._sources, self._root = sources, root
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if name not in self._sources:
             return None
-        file = in_copy(self._root, self._sources[name].path)
-        spec = ModuleSpec(name, self, origin=file)
-        if file.endswith("__init__.py"):
-            spec.submodule_search_locations = [os.path.dirname(file)]
+        loader = _Loader(name, self._sources[name], self._root)
+        spec = ModuleSpec(name, loader, origin=loader.path)
+        if loader.path.endswith("__init__.py"):
+            spec.submodule_search_locations = [os.path.dirname(loader.path)]
         return spec
-
-    def exec_module(self, module: ModuleType) -> None:
-        execute(module, self._sources[module.__name__], self._root)
 
 
 def execute(module: ModuleType, source: Source, root: str) -> None:

@@ -22,6 +22,7 @@ from pipeline.errors import UserError
 
 ABSENT = ""
 BUILT_IN = "mkoa:"
+FOLDERS = "(folders)"  # As the ending of a pattern.
 Hashes = dict[str, str]
 
 
@@ -61,6 +62,8 @@ def is_pattern(name: str) -> bool:
 def matches(pattern: str) -> list[str]:
     """The files of a folder that end as the pattern does."""
     folder, ending = os.path.dirname(pattern), os.path.basename(pattern)[1:]
+    if ending == FOLDERS:
+        return sorted(filter(os.path.isdir, glob.glob(os.path.join(glob.escape(folder), "*"))))
     found = glob.glob(os.path.join(glob.escape(folder), f"*{glob.escape(ending)}"))
     return sorted(filter(os.path.isfile, found))
 

@@ -15,7 +15,7 @@ from mkoa.core.fingerprint import ROOT
 
 _SYSTEM = "/proc /sys /dev /etc /run /bin /lib /usr/bin /usr/lib /usr/share /usr/local/lib"
 _WINDOWS = [os.environ["SYSTEMROOT"]] if os.name == "nt" else []
-_SETTINGS = "~/.cache ~/.config ~/.matplotlib ~/.ipython"
+_SETTINGS = "~/.cache ~/.config/matplotlib ~/.config/fontconfig ~/.matplotlib ~/.ipython"
 
 
 def _prefixes(folders: list[str | Path]) -> tuple[str, ...]:

@@ -18,19 +18,28 @@ from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import module_from_spec
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
-from mkoa.adapters import numpy_extras
+from mkoa.adapters import executable, numpy_extras
 from mkoa.adapters.language import Language
 from mkoa.adapters.languages import LANGUAGES, language_of
-from mkoa.core.fingerprint import ROOT, digest, imports, module_file, read_source, version
+from mkoa.core.fingerprint import (
+    ROOT,
+    digest,
+    imports,
+    meaning_of,
+    module_file,
+    read_source,
+    version,
+)
 from mkoa.problems import suite_revision
 from mkoa.revisions import CURRENT, CodePart, Release
 from mkoa.seeding import seeded_entropy, seeded_globals
+from pipeline.compat import old_companions
 from pipeline.compat.released_names import FIRST_SUITES
 from pipeline.errors import UserError
 from pipeline.usercode.importer import Source, execute, fresh_imports, module_path, own_modules
-from pipeline.usercode.inputs import BUILT_IN, Hashes, Snapshot, name_of
+from pipeline.usercode.inputs import BUILT_IN, Hashes, Snapshot, file_hash, name_of
 from pipeline.usercode.numba_cache import safe_cache
 from pipeline.usercode.ownership import is_own
 from pipeline.usercode.paths import path_from
@@ -43,6 +52,16 @@ LOADER = CodePart("users' files", __name__)
 _OURS = tuple(str(ROOT / package) for package in ("mkoa", "pipeline"))
 
 
+class Contents(NamedTuple):
+    """What a key holds of a script."""
+
+    texts: str = ""
+    files: tuple[str, ...] = ()
+
+    def name(self) -> str:
+        return digest(self.texts, *self.files)
+
+
 @dataclass(frozen=True)
 class Script:
     sources: dict[str, Source]  # By module.
@@ -53,6 +72,9 @@ class Script:
     files: Hashes = field(default_factory=dict)  # What it opens when imported.
     named: Hashes = field(default_factory=dict)  # What it uses unseen.
     caches: bool = False  # Whether Numba's own cache could have given it stale code.
+    is_program: bool = False  # Whether it is started as one, and not read.
+    parts: Hashes = field(default_factory=dict)  # Of all those files, without their comments.
+    contents: Contents = Contents()  # noqa: RUF009
 
     @property
     def path(self) -> Path:
@@ -61,7 +83,7 @@ class Script:
     @property
     def language(self) -> Language | None:
         """None for Python. Another language reads its files itself, so they are all `named`."""
-        return language_of(self.path)
+        return None if self.is_program else language_of(self.path)
 
     def path_from_home(self) -> Path:
         """Where a worker has a file of another language."""
@@ -70,15 +92,24 @@ class Script:
     def texts(self) -> str:
         return digest(*(name + source.text for name, source in sorted(self.sources.items())))
 
+    def meaning(self) -> str:
+        """A hash that neither comments nor the files' places change."""
+        parts = (ascii(os.path.basename(name)) + found for name, found in self.parts.items())
+        return digest(*sorted(parts), ascii(self.path.name))
+
     def revision(self, release: Release = CURRENT) -> str:
         """It does not depend on where the files are."""
         uses_suites = any("get_problem" in source.text for source in self.sources.values())
         suites = [suite_revision(n, release=release) for n in FIRST_SUITES if uses_suites]
-        used = (self.files | self.named).items()
-        more = [ascii(os.path.basename(name)) + file_hash for name, file_hash in used]
-        if self.caches:
-            more.append("cached")
-        return digest(self.texts(), release.revision(LOADER), version("numpy"), *suites, *more)
+        texts, files = self.contents
+        return digest(texts, release.revision(LOADER), version("numpy"), *suites, *files)
+
+
+def _completed(script: Script, meanings: Hashes, keyed: Hashes) -> Script:
+    """`meanings` has the hashes of its code, and `keyed` those of the files that a key holds."""
+    files = [ascii(os.path.basename(name)) + found for name, found in keyed.items()]
+    contents = Contents(script.texts(), (*files, *(["cached"] if script.caches else [])))
+    return replace(script, parts=script.files | script.named | meanings, contents=contents)
 
 
 def watch_of(scripts: list[Script], root: str = "", known: Collection[str] = ()) -> Watch:
@@ -108,6 +139,11 @@ def _text(file: Path) -> str:
         ) from None
 
 
+def _hides_its_package(folder: Path) -> bool:
+    """As `swarm/swarm.py` would, for `import swarm.moves`."""
+    return all((folder / f"{name}.py").is_file() for name in ("__init__", folder.name))
+
+
 def _gather(module: str, file: Path, folder: Path, sources: dict[str, Source]) -> None:
     """The file, and the modules beside it that its text imports, even within functions."""
     text, package = _text(file), module if file.name == "__init__.py" else module.rpartition(".")[0]
@@ -121,6 +157,7 @@ def _gather(module: str, file: Path, folder: Path, sources: dict[str, Source]) -
     for name in (found for parent, child in used for found in (parent, f"{parent}.{child}")):
         parts = name.split(".")
         foreign = parts[0] in ("mkoa", "pipeline", *sys.stdlib_module_names)
+        foreign |= parts[0] == folder.name and _hides_its_package(folder)
         if all(parts) and not foreign and module_file(name, folder):
             for depth in range(1, len(parts) + 1):
                 if (step := ".".join(parts[:depth])) not in sources:
@@ -135,10 +172,12 @@ def _placed(script: Script) -> Script:
         top = top.parent
     is_package = (top / "__init__.py").is_file()
     folders = [
+        *([script.path.parents[1]] if _hides_its_package(script.path.parent) else []),
         script.path.parent,
         home,
         *([top.parent] if is_package else []),
         *map(os.path.abspath, sys.path),
+        *(folder for folder in script.path.parents if home in folder.parents),
     ]
     search = [folder for folder in dict.fromkeys(map(str, folders)) if is_own(folder)]
     found = (
@@ -176,6 +215,18 @@ def loaded(
         with seeded_globals(0), seeded_entropy(seed):
             execute(module, script.sources[MAIN], root)
         yield module
+
+
+@contextmanager
+def method_in(script: Script | None, name: str, root: str = "", seed: int = 0) -> Iterator[Any]:
+    """What the library takes as a `method`, for the algorithm of this name."""
+    if script is None or script.is_program:
+        yield name
+    elif script.language:
+        yield script.path_from_home()
+    else:
+        with loaded(script, root, seed=seed) as module:
+            yield vars(module)[name]
 
 
 def own_traceback(error: BaseException) -> str:
@@ -218,11 +269,26 @@ class Scripts:
             self._opened[file] = self._list_files(file, language) if language else self._load(file)
         return self._opened[file], name
 
+    def _hashes(self, files: list[Path]) -> Hashes:
+        names = (path_from(self._snapshot.home, file) for file in files)
+        return {name: self._snapshot.hash_of(name) for name in names}
+
     def _list_files(self, file: Path, language: Language) -> Opened:
-        home = self._snapshot.home
-        names = (path_from(home, companion) for companion in language.companions(file))
-        named = {name: self._snapshot.hash_of(name) for name in names}
-        return Opened(Script({MAIN: Source(str(file), "")}, home, named=named | self._named), {})
+        home, used = self._snapshot.home, language.companions(file)
+        script = Script({MAIN: Source(str(file), "")}, home, named=self._hashes(used) | self._named)
+        code = (source for source in used if language_of(source))
+        meanings = {path_from(home, source): digest(language.meaning(source)) for source in code}
+        beside = {path_from(home, f): file_hash(str(f)) for f in old_companions.companions(file)}
+        return Opened(_completed(script, meanings, beside | self._named), {})
+
+    def program(self, method: str) -> Script:
+        """The files of "exec:COMMAND", other than an installed interpreter."""
+        files = executable.files_of(method)
+        named = self._hashes([file for file in files if is_own(str(file))] or files) | self._named
+        sources = {MAIN: Source(str(files[-1]), "")}
+        return _completed(
+            Script(sources, self._snapshot.home, named=named, is_program=True), {}, named
+        )
 
     def _load(self, file: Path) -> Opened:
         sources: dict[str, Source] = {}
@@ -242,4 +308,6 @@ class Scripts:
         ]
         files = {name: self._snapshot.hash_of(name) for name in present}
         caches = bool(cached) and len(sources) > 1
-        return Opened(replace(script, files=files, caches=caches), vars(module))
+        script, home = replace(script, files=files, caches=caches), script.home
+        meanings = {name_of(s.path, home): meaning_of(s.text) for s in sources.values()}
+        return Opened(_completed(script, meanings, files | self._named), vars(module))

@@ -13,7 +13,10 @@ from functools import cache
 from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
+from mkoa.adapters import executable
 from mkoa.adapters.languages import LANGUAGES
 from pipeline.usercode import inputs
 from pipeline.usercode.inputs import ABSENT, Hashes, Stamp
@@ -41,13 +44,12 @@ _BYSTANDERS = (
     _LOADING,
 )
 # The files of another language are named beforehand, and the program that runs them is ours.
-_ADAPTERS = tuple(language.package for language in LANGUAGES)
-_LAUNCHERS = tuple(language.launcher for language in LANGUAGES)
+_ADAPTERS = (*(language.package for language in LANGUAGES), executable.__name__)
+_LAUNCHERS = (*(language.launcher for language in LANGUAGES), executable.__name__)
 _IMPORTING = ("pipeline.usercode.", "importlib", "_frozen_importlib")
 _CLOCK_TICK = 20_000_000  # Nanoseconds by which a file's time can lag.
 _WRITING = os.O_WRONLY | os.O_RDWR
 _watches: list["Watch"] = []
-_real_stat = os.stat
 _REAL_QUESTIONS = {"exists": os.path.exists, "isfile": os.path.isfile}
 
 
@@ -62,11 +64,21 @@ def _hook(event: str, arguments: tuple[Any, ...]) -> None:
         _watches[-1].notice(event, arguments)
 
 
-def _stat(path: Any, *more: Any, **options: Any) -> os.stat_result:
-    """Python has no event for this, and NumPy asks whether a file exists before it opens it."""
-    if _watches and options.get("dir_fd") is None:
-        _watches[-1].notice("mkoa.look", (path,))
-    return _real_stat(path, *more, **options)
+def _noticing(real: Callable[..., Any], event: str) -> Callable[..., Any]:
+    def look(path: Any, *more: Any, **options: Any) -> Any:
+        if _watches and options.get("dir_fd") is None:
+            _watches[-1].notice(event, (path,))
+        return real(path, *more, **options)
+
+    return look
+
+
+# Python has no events for these, and NumPy asks whether a file exists before it opens it.
+_REAL_LOOKS = {name: getattr(os, name) for name in ("stat", "lstat", "access")}
+_OUR_LOOKS = {
+    name: _noticing(real, "mkoa.look" if name == "stat" else "mkoa.glance")
+    for name, real in _REAL_LOOKS.items()
+}
 
 
 @cache
@@ -75,14 +87,15 @@ def _install_hook() -> None:
     sys.addaudithook(_hook)
 
 
-def _use_stat(function: Callable[..., os.stat_result]) -> None:
-    os.stat = function
+def _listen(on: bool) -> None:
+    for name, real in _REAL_LOOKS.items():
+        setattr(os, name, _OUR_LOOKS[name] if on else real)
+        for supported in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
+            supported.discard(_OUR_LOOKS[name])
+            if on and real in supported:
+                supported.add(_OUR_LOOKS[name])
     for name, real in _REAL_QUESTIONS.items():  # On Windows, since Python 3.12, they skip os.stat.
-        setattr(os.path, name, real if function is _real_stat else getattr(genericpath, name))
-    for supported in (os.supports_dir_fd, os.supports_fd, os.supports_follow_symlinks):
-        supported.discard(_stat)
-        if _real_stat in supported:
-            supported.add(function)
+        setattr(os.path, name, getattr(genericpath, name) if on else real)
 
 
 def _callers() -> tuple[list[str], bool]:
@@ -132,13 +145,13 @@ class Watch:
         # A notebook has threads of its own. One that is noting an event must not note its own.
         self._ignored = {thread.ident for thread in threading.enumerate()} - {threading.get_ident()}
         _watches.append(self)
-        _use_stat(_stat)
+        _listen(True)
         return self
 
     def __exit__(self, *_: object) -> None:
         _watches.remove(self)
         if not _watches:
-            _use_stat(_real_stat)
+            _listen(False)
         os.chdir(self._folder)
 
     def notice(self, event: str, arguments: tuple[Any, ...]) -> None:
@@ -184,7 +197,8 @@ class Watch:
         path, name = file
         if path not in self._written and path not in self._reads and not os.path.isdir(path):
             stamp = inputs.stamp_of(path)
-            is_new = stamp and max(stamp.modified, stamp.changed) >= self._start
+            latest = time.time_ns() + _CLOCK_TICK  # A file from an archive can lie in the future.
+            is_new = stamp and any(self._start <= when <= latest for when in stamp[1:])
             if is_new and name not in self._known:
                 self._written[path] = name
             else:
@@ -196,9 +210,24 @@ class Watch:
         if (file := self._users_file(given)) and file[0] not in self._sources:
             self._on_read(given)
 
+    def _on_glance(self, given: Any) -> None:
+        """As a look, but we resolve paths too, and so this counts only from the user's code."""
+        if _callers()[1]:
+            self._on_look(given)
+
+    def _on_connect(self, given: Any) -> None:
+        if isinstance(given, str) and given.startswith("file:"):
+            given = url2pathname(urlsplit(given).path)
+        if given not in (":memory:", ""):
+            self._on_update(given)
+
+    def _on_remove(self, given: Any, folder: int = -1) -> None:
+        if folder < 0:  # Else the name is not from the current folder.
+            self._on_write(given)
+
     def _on_update(self, given: Any) -> None:
         """It is an input, unless it turns out to have changed."""
-        if given != ":memory:" and (file := self._users_file(given)):
+        if file := self._users_file(given):
             self._updated.add(file[0])
             self._on_read(given)
 
@@ -254,6 +283,11 @@ class Watch:
         if not endings and folder not in (self._home, in_copy(self._root, self._home)):
             endings = {""}
         patterns = {}
+        is_home = folder in (self._home, in_copy(self._root, self._home))  # Reports appear there.
+        if not is_home and any(
+            read.hash and Path(folder) in Path(p).parents[1:] for p, read in self._reads.items()
+        ):
+            endings.add(inputs.FOLDERS)
         for ending in endings:
             found = inputs.matches(os.path.join(folder, f"*{ending}"))
             if self._written.keys().isdisjoint(found):
@@ -285,8 +319,9 @@ class Watch:
 _HANDLERS: dict[str, Callable[..., None]] = {
     "open": Watch._on_open,
     "mkoa.look": Watch._on_look,
-    "sqlite3.connect": Watch._on_update,
-    "os.remove": Watch._on_write,
+    "mkoa.glance": Watch._on_glance,
+    "sqlite3.connect": Watch._on_connect,
+    "os.remove": Watch._on_remove,
     "os.truncate": Watch._on_write,
     "os.rename": Watch._on_rename,
     "os.listdir": Watch._on_list,

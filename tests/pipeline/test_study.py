@@ -188,7 +188,7 @@ def test_the_examples_and_other_libraries(folder):
     assert 0 <= runs.error[runs.feasible].min() < 1
     assert "feasible" in (folder.path / "results/own_problem/tables/designs.md").read_text()
     with (folder.path / "own_algorithm.py").open("a") as file:
-        file.write("# Edited.\n")
+        file.write("EDITED = True\n")
     assert "10 stored, 4 to compute" in folder.run(*study)
 
 

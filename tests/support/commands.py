@@ -16,11 +16,12 @@ import pytest
 import pipeline
 from mkoa.core import processes
 from pipeline.execution.batches import Batch
+from pipeline.execution.recheck import recheck
 from pipeline.execution.worker import serve
 from pipeline.planning import configs
-from pipeline.planning.plan import make_plan
 from pipeline.storage import record_format
 from pipeline.storage.lookup import StoredRuns
+from pipeline.storage.matlab_choice import plan_keeping_runs
 from pipeline.storage.store import Store, read
 from pipeline.support.child import Child
 
@@ -113,7 +114,7 @@ class Folder:
 
 
 def planned(*overrides):
-    return make_plan(configs.compose(overrides), list(overrides))
+    return plan_keeping_runs(configs.compose(overrides), list(overrides))
 
 
 def compute_here(*overrides, may_fail=False):
@@ -121,6 +122,7 @@ def compute_here(*overrides, may_fail=False):
     plan = planned(*overrides)
     with Store(plan.settings.store) as own:
         stored = StoredRuns(own, plan)
+        recheck(plan, stored)
         for run in (new := stored.missing()):
             batch = pickle.dumps(Batch(run.cell, [run.number]))
             (outcome,) = pickle.loads(serve("here", batch, None))

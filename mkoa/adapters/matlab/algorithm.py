@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from mkoa.adapters.calls import Call, UnknownSignature, roles_of, usually_one
+from mkoa.adapters.calls import ROLES, Call, usually_one
 from mkoa.adapters.language import FileAlgorithm
-from mkoa.adapters.matlab import source
+from mkoa.adapters.matlab import rewriting, source
 from mkoa.adapters.matlab.affinity import side_by_side
 from mkoa.adapters.matlab.errors import MatlabError
 from mkoa.adapters.matlab.installed import program
@@ -21,7 +21,6 @@ from mkoa.algorithm import Parameters
 from mkoa.core.facts import Facts
 from mkoa.core.fingerprint import digest
 from mkoa.objective import BudgetSpent, Objective
-from mkoa.problems.problem import Problem
 from mkoa.revisions import CURRENT, CodePart, Release
 from mkoa.run import Budget
 
@@ -31,38 +30,30 @@ _STOP = np.array([1.0, 1.0, np.nan]).tobytes()  # A matrix of one NaN.
 _PATIENCE = 2.0  # Seconds for the file to end after its budget.
 
 
-def _inferred(file: source.MFile) -> tuple[Call, dict[str, Any]]:
-    """The call, and the defaults of its further parameters. None leaves one out, if it is last."""
-    names = [name for name in file.inputs if name != "varargin"]
-    arguments, defaults = [], dict[str, Any]()
-    for name, role in zip(names, roles_of(file.name, names, file.calls), strict=True):
-        if role is None and name != "~":
-            optional = not file.uses(name) or re.search(r"\b(nargin|exist)\b", file.body)
-            defaults[name] = 1 if usually_one(name) else None if optional else NEEDED
-        arguments.append(role or name.replace("~", "[]"))
-    return Call(f"{file.name}({', '.join(arguments)})"), defaults
+def _defaults(file: source.MFile, call: Call) -> dict[str, Any]:
+    """Of the call's parameters. None leaves one out, if it is last."""
+    defaults: dict[str, Any] = {}
+    for name in call.names:
+        if name in (*ROLES, "bounds", "seed", *_CONSTANTS):
+            continue
+        optional = not file.uses(name) or re.search(r"\b(nargin|exist)\b", file.body)
+        is_input = name in file.inputs
+        defaults[name] = 1 if usually_one(name) else None if optional and is_input else NEEDED
+    return defaults
 
 
 class Matlab(FileAlgorithm):
     facts = Facts(kind="MATLAB code")
 
-    def __init__(self, path: Path, call: str | None) -> None:
-        self.file, _ = source.read(path), program()
-        self._code = source.all_code(self.file.path)
-        try:
-            inferred, defaults = _inferred(self.file)
-        except UnknownSignature as unknown:
-            if call is None:
-                raise UnknownSignature(unknown.shown, _tried(path, unknown.guess)) from None
-            inferred, defaults = Call(call), {}
-        chosen = inferred if call is None else Call(call)
-        if call is not None:
-            defaults = {k: v for k, v in defaults.items() if k in chosen.names}
-        super().__init__(chosen, defaults, _CONSTANTS)
+    def __init__(self, path: Path, call: str) -> None:
+        self.file, chosen, _ = source.read(path, may_be_a_script=True), Call(call), program()
+        self._code = source.code_in_use(self.file.path)
+        if not rewriting.calls_a_suite(self._code):
+            chosen.require_objective()
+        super().__init__(chosen, _defaults(self.file, chosen), _CONSTANTS)
 
-    @classmethod
-    def of_file(cls, path: Path, call: str | None) -> "Matlab":
-        return cls(path, call)
+    def reads_files(self) -> bool:
+        return bool(re.search(source.READS, self._code))
 
     def program_name(self) -> str:
         return version()
@@ -85,8 +76,10 @@ class Matlab(FileAlgorithm):
         with interpreter():
             pass
 
-    def _command(self, names: dict[str, Any]) -> str:
-        values = dict.fromkeys(self._defaults) | names
+    def _command(self, names: dict[str, Any], later: dict[str, Any]) -> str:
+        if self.file.is_script:
+            return f"mkoa_script({literal(self.file.name)}); mkoa_answer([])"
+        values = later | dict.fromkeys(self._defaults) | names
         setting = "".join(
             f"{k} = {literal(v)}; " for k, v in values.items() if k in self.call.names
         )
@@ -106,7 +99,7 @@ class Matlab(FileAlgorithm):
         dim = names["dim"]
         with interpreter() as session, _paired(fun, session) as at_point:
             session.begin(self.file.path, self._code, seed, dim)
-            session.send(self._command(names))
+            session.send(self._command(names, {"bounds": fun.box, "seed": seed % 2**31}))
             try:
                 while True:
                     single = True
@@ -160,15 +153,3 @@ def _stop(session: Interpreter, signal: bytes) -> None:
     session.reply(signal)
     if not session.fails_within(_PATIENCE):
         session.close()
-
-
-def _tried(path: Path, guess: str) -> str:
-    """If a pilot shows that T counts evaluations, as in the authors' KOA, the guess says so."""
-    try:
-        trial = Matlab(path, guess)
-        cost = trial.iteration_cost(
-            Problem(sum, [(-1, 1)] * 3), trial.parameters({}), Budget(evaluations=100)
-        )
-    except (ValueError, MatlabError):
-        return guess
-    return re.sub(r"\bT\b", "evaluations", guess) if cost and cost.per_iteration < 2 else guess

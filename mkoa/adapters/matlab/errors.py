@@ -1,6 +1,7 @@
 """MATLAB's errors, with the user's file and line and with what to install."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from mkoa.adapters.language import ForeignError
@@ -17,6 +18,27 @@ _IN_OCTAVES_WORDS = "too many outputs|undefined in return list"  # It speaks onl
 _TYPES = ("double", "char", "logical", "cell", "struct", "function_handle")  # Of its arguments.
 # The functions of MATLAB's statistics toolbox that optimisers call.
 _STATISTICS = r"\w+(rnd|pdf|cdf)|random|pdist2?|randsample|datasample|squareform|kmeans|norminv"
+
+
+# By what a line holds: the feature, and what to write in its place.
+_ONLY_IN_MATLAB = {
+    r"^(\w+)\.(\w+)\b[^=]*=\s*(.+?);?$(?<!;)": (
+        "name-value pairs in an `arguments` block",
+        r"\1.\2 = \3; below the block, and so for the others, with \1 taken out of the inputs",
+    ),
+    r"^(\w+)\s*\{\s*([^{},]+?)\s*,\s*:\s*\}\s*=": (
+        "assigning to c{i, :} before the cell exists",
+        r"\1{\2, 1} = ...",
+    ),
+    r"""\b(max|min)\s*\((.+?),\s*\[\s*\]\s*,\s*['"]all['"]\s*\)""": (
+        "the option 'all'",
+        r"\1(reshape(\2, [], 1))",
+    ),
+    r"""\b(sum|prod|mean|median|any|all)\s*\((.+?),\s*['"]all['"]\s*\)""": (
+        "the option 'all'",
+        r"\1(reshape(\2, [], 1))",
+    ),
+}
 
 
 class MatlabError(ForeignError):
@@ -52,6 +74,23 @@ def _advice(identifier: str, message: str, is_octave: bool) -> str:
     )
 
 
+def _line(file: str, number: str) -> str:
+    with suppress(OSError, ValueError, IndexError):
+        return Path(file).read_bytes().splitlines()[int(number) - 1].decode(errors="replace")
+    return ""
+
+
+def _lacking_in_octave(message: str, places: list[list[str]]) -> str:
+    """What to write, if a failing line has something that only MATLAB can do."""
+    unparsed = re.findall(r"parse error[^/]*?near line (\d+) of file (.+)", message)
+    for number, file in (*unparsed, *places):
+        line = _line(file, number).strip()
+        for form, (feature, instead) in _ONLY_IN_MATLAB.items():
+            if found := re.search(form, line):
+                return f"\nOctave lacks {feature}. Write instead: {found.expand(instead)}"
+    return ""
+
+
 def explain(text: str, bridge: Path, is_octave: bool) -> MatlabError:
     """`text` has a line with the identifier, the message, and "@LINE@FILE" for each frame."""
     identifier, _, rest = text.partition("\n")
@@ -61,6 +100,8 @@ def explain(text: str, bridge: Path, is_octave: bool) -> MatlabError:
         f"\n  in {file}, line {line}" for line, file in places if file and bridge.name not in file
     ]
     first_paragraph = message.strip().split("\n\n")[0]
-    error = MatlabError(first_paragraph + "".join(lines) + _advice(identifier, message, is_octave))
+    lacking = _lacking_in_octave(message, places) if is_octave else ""
+    advice = lacking or _advice(identifier, message, is_octave)
+    error = MatlabError(first_paragraph + "".join(lines) + advice)
     error.identifier = identifier
     return error

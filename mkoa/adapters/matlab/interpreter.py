@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkoa.adapters.matlab import installed, programs, streams
+from mkoa.adapters.matlab import installed, programs, rewriting, toolbox
 from mkoa.adapters.matlab.channels import Files, channel_kind
 from mkoa.adapters.matlab.errors import MatlabError, explain
 from mkoa.adapters.matlab.installed import program
@@ -101,7 +101,10 @@ class Interpreter:
         no_ops = dict.fromkeys(programs.NO_OPS.split(), programs.NO_OP)
         self._write("shims", no_ops | {"rng": programs.RNG})
         self._write("draws", dict.fromkeys(("rand", "randn"), programs.DRAW))
+        self._write("closing", {"fclose": programs.FCLOSE})
+        self._write("toolbox", toolbox.FUNCTIONS)
         self.reply(_NUMBER.pack(0))
+        self.ask(f"addpath({literal(self.folder / 'toolbox')}, '-end'); mkoa_answer([])")
         self._usual_path = self.ask_text("path")
         self._connected = True
 
@@ -122,7 +125,7 @@ class Interpreter:
         if self._connected:
             parts = [f"{name} ended with code {code}."]
             if code in (0, None):
-                parts.append("Does the file call exit, quit or fclose('all')?")
+                parts.append("Does the file call exit or quit?")
         elif code is None:
             parts = [
                 f"{self.program.path} did not start in {_START_SECONDS} s.",
@@ -205,16 +208,19 @@ class Interpreter:
         return True
 
     def begin(self, file: Path, code: str, seed: int, dim: int = 0) -> None:
-        """`code` is that of the file and its companions. All seeds from 2³² up are one seed."""
+        """`code` is that of the file and its companions. `dim` is 0 for a problem."""
         if dim != self._dim:
             self._write("bridge", {"mkoa_objective": programs.OBJECTIVE}, DIM=str(dim))
             self._dim = dim
         folders = [str(self.folder / "shims")]
         if re.search(programs.OLD_SEEDING, code):
             folders.append(str(self.folder / "draws"))
-        if streams.is_replaced_in(code):
+        if re.search(programs.CLOSING_ALL, code):
+            folders.append(str(self.folder / "closing"))
+        if rewriting.is_needed(code, is_problem=not dim):
             folders.append(str(file.parent))  # For data that the copy lacks.
-            self._copy_of, file = streams.harmless_copy(file, self.folder / "copy")
+            self._copy_of, file = rewriting.rewritten_copy(file, self.folder / "copy", not dim)
+        # All seeds from 2³² up would give one stream.
         arguments = f"{literal(file.parent)}, {literal(folders)}, {seed % (2**32 - 1)}"
         self.ask(f"clear all; rehash; mkoa_begin({arguments}); mkoa_answer([])")
 

@@ -4,6 +4,7 @@ from mkoa.adapters.language import Language
 from mkoa.adapters.matlab import (
     algorithm,
     channels,
+    guesses,
     installed,
     interpreter,
     problem,
@@ -15,7 +16,10 @@ MATLAB = Language(
     name="MATLAB",
     suffix=".m",
     algorithm=algorithm.Matlab,
+    of_file=algorithm.Matlab,
+    guesses=guesses.guesses,
     companions=source.companions,
+    meaning=source.meaning,
     problem_names=problem.names,
     open_problem=problem.opened,
     problem_revision=problem.revision,

@@ -151,7 +151,7 @@ def names(path: Path, chosen: list[str]) -> list[str]:
 def opened(path: Path, function: str, seed: int) -> Iterator[Problem]:
     """The file's problem, while the block runs. The file gets `function` if it has an input."""
     file = source.read(path)
-    code = source.all_code(file.path)
+    code = source.code_in_use(file.path)
     if re.search(r"\b(system|unix|dos|fopen|save)\b", code):
         sys.audit("mkoa.program")  # So a study checks that its runs do not share files.
     with interpreter() as session:

@@ -87,6 +87,19 @@ end
     "mkoa_text": "function text = mkoa_text(bytes)\ntext = AS_TEXT;\nend\n",
     "mkoa_bytes": "function bytes = mkoa_bytes(text)\nbytes = double(AS_BYTES);\nend\n",
     "mkoa_reseeds": "function mkoa_reseeds(varargin)\nsetenv('MKOA_RESEEDED', '1');\nend\n",
+    # An objective whose further outputs, such as the violations of constraints, are 0.
+    "mkoa_more_outputs": r"""
+function padded = mkoa_more_outputs(fobj)
+padded = @(varargin) mkoa_with_zeros(fobj(varargin{:}));
+end
+""",
+    "mkoa_with_zeros": r"""
+function [f, varargout] = mkoa_with_zeros(f)
+varargout = repmat({zeros(size(f))}, 1, nargout - 1);
+end
+""",
+    # So that a script's `clear` finds nothing of ours.
+    "mkoa_script": "function mkoa_script(mkoa_name)\neval(mkoa_name);\nend\n",
     "mkoa_loop": r"""
 function mkoa_loop()
 while true
@@ -129,18 +142,23 @@ setenv('MKOA_RESEEDED', '0');
 addpath(shims{:});
 end
 """,
+    "mkoa_open_files": r"""
+function files = mkoa_open_files()
+if exist('openedFiles')
+    files = openedFiles;
+else
+    files = fopen('all');
+end
+files = reshape(setdiff(files, [OUT, IN]), 1, []);
+end
+""",
     "mkoa_end": r"""
 function mkoa_end(usual)
 added = setdiff(strsplit(path, pathsep), strsplit(usual, pathsep));
 if ~isempty(added)
     rmpath(added{:});
 end
-if exist('openedFiles')
-    files = openedFiles;
-else
-    files = fopen('all');
-end
-for file = reshape(setdiff(files, [OUT, IN]), 1, [])
+for file = mkoa_open_files()
     fclose(file);
 end
 for name = reshape(fieldnames(getappdata(0)), 1, [])
@@ -212,6 +230,19 @@ if nargin == 2 && ischar(varargin{1})
     mkoa_reseeds();
 else
     x = builtin('NAME', varargin{:});
+end
+end
+"""
+# Only for files that close all, which would close our channel too.
+CLOSING_ALL = r"""fclose\s*\(?\s*['"]?all\b"""
+FCLOSE = r"""
+function status = fclose(files)
+if ischar(files) || isstring(files)
+    files = mkoa_open_files();
+end
+status = 0;
+for file = files
+    status = min(status, builtin('fclose', file));
 end
 end
 """

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mkoa import get_problem, minimize
-from mkoa.adapters.calls import Call, UnknownSignature, roles_of
+from mkoa.adapters.calls import Call, roles_of
 from mkoa.catalogue import get_algorithm
 from mkoa.review import review
 
@@ -35,22 +35,20 @@ def bowl(x):
     ],
 )
 def test_roles_go_by_position_unless_names_are_clear(names, called, roles):
-    found = roles_of("A", names.split(), called.__eq__)
+    found = roles_of(names.split(), called.__eq__)
     assert " ".join(role or "-" for role in found) == roles
 
 
 @pytest.mark.parametrize(
-    ("names", "called", "guess"),
+    ("names", "called"),
     [
-        ("SearchAgents_no Tmax ub lb dim fobj fhd", "fhd", "A(N, T, ub, lb, dim, 0, fobj)"),
-        ("problem options", "", None),
-        ("N T lb ub dim Function_name", "", None),
+        ("SearchAgents_no Tmax ub lb dim fobj fhd", "fhd"),
+        ("problem options", ""),
+        ("N T lb ub dim Function_name", ""),
     ],
 )
-def test_a_signature_that_cannot_be_told_is_refused(names, called, guess):
-    with pytest.raises(UnknownSignature, match=r"algorithm\.call") as caught:
-        roles_of("A", names.split(), called.__eq__)
-    assert guess in (None, caught.value.guess)
+def test_other_signatures_are_in_no_usual_order(names, called):
+    assert roles_of(names.split(), called.__eq__) is None
 
 
 def test_the_names_of_a_call():

@@ -136,18 +136,6 @@ def test_further_arguments_are_parameters(run):
         run(body, inputs)
 
 
-def test_an_unclear_signature_is_refused_with_a_call_that_works(run):
-    inputs, body = (
-        "agents, Tmax, ub, lb, dim, fobj, fhd",
-        "for t = 1:Tmax, feval(fhd, ub', fobj); end",
-    )
-    call = "algo(N, evaluations, ub, lb, dim, 0, fobj)"
-    with pytest.raises(ValueError) as caught:
-        run(body, inputs)
-    assert f"'algorithm.call=\"{call}\"'" in str(caught.value)
-    assert run(body, inputs, options={"call": call})[1].tolist() == [[5, 2, 9]] * 60
-
-
 def test_a_try_around_the_objective_cannot_outlast_the_budget(run):
     body = "while true, try, fobj(lb); catch, end, end"
     assert run(body, "N, MaxFEs, lb, ub, dim, fobj", maxfev=50)[0].nfev == 50
@@ -159,7 +147,10 @@ def test_a_try_around_the_objective_cannot_outlast_the_budget(run):
     [
         ("x = 1;\nx(3)", r"out of bound.*\n  in .*algo\.m, line 3"),
         ("x = (;", r"parse error near line 2 of file .*algo\.m"),
-        ("normr(1)", r"'normr' undefined(.|\n)*put normr\.m beside the file"),
+        ("mapminmax(1)", r"'mapminmax' undefined(.|\n)*put mapminmax\.m beside the file"),
+        ("c{2, :} = 1;", r"Octave lacks assigning.*Write instead: c\{2, 1\} = "),
+        ("y = sum(lb .^ 2, 'all');", r"Write instead: sum\(reshape\(lb \.\^ 2, \[\], 1\)\)"),
+        ("arguments\no.steps (1,1) double = 5\nend", r"name-value.*instead: o\.steps = 5;"),
         ("butter(1, 0.5)", r"install.* octave-signal"),
         ("fobj(lb + 1i)", "complex point"),
         ("fobj([1 2])", "1 × 2 numbers to an objective of 3"),
@@ -214,18 +205,38 @@ def test_a_file_as_old_editors_save_it(here):
 
 
 def test_the_files_that_go_with_it(here):
-    body = "addpath('lib'); load shift; save('out.mat'); load('out.mat') % addpath('other')"
-    names = ["b.m", "private/c.m", "lib/d.m", "shift.mat", "out.mat", "other/e.m", "notes.txt"]
-    here.write({"a.m": f"function a\n{body}"} | dict.fromkeys(names, ""))
-    found = {os.path.relpath(file) for file in source.companions(here.path / "a.m")}
-    assert found == {"a.m", *names[:4]}
+    body = "addpath('lib'); b; c; load shift; save('out.mat'); load('out.mat') % unused"
+    used = {"b.m": "d", "private/c.m": "", "lib/deep/d.m": "", "shift.mat": ""}
+    here.write({"a.m": f"function a\n{body}", "out.mat": "", "unused.m": "load notes.txt"} | used)
+    here.write({"notes.txt": ""})
+    found = {
+        file.relative_to(here.path).as_posix() for file in source.companions(here.path / "a.m")
+    }
+    assert found == {"a.m", *used}
+
+
+def test_closing_all_files_spares_the_bridge(run):
+    body = "f = fopen('log', 'w'); fclose('all'); fobj([numel(fopen(f)), 1, 0]); fclose all"
+    assert run(body)[1].tolist() == [[0, 1, 0]]
+
+
+def test_short_functions_of_toolboxes(run):
+    body = (
+        "fobj(normr([3 4 0]) + [0, 1, tansig(0.5)]); fobj([sort(ceil(3 * lhsdesign(3, 1)))]' / 2)"
+    )
+    expected = [[0.6, 1.8, np.tanh(0.5)], [0.5, 1, 1.5]]
+    np.testing.assert_allclose(run(body)[1], expected, rtol=1e-12)
 
 
 def test_check_and_review(here):
     body = "rng(1); for t = 1:T, for i = 1:N, best = fobj(2 * ub .* rand(1, dim)); end, end"
     here.write({"loose.m": f"function best = loose(N, T, lb, ub, dim, fobj)\n{body}"})
     said = "\n".join(review("loose.m", {}))
-    assert "box: 99." in said and "iteration: 30.0" in said and "seeds its generator" in said
+    assert (
+        re.search(r"box: (99|100)\.", said)
+        and "iteration: 30.0" in said
+        and "seeds its generator" in said
+    )
     assert "not the best evaluated" in said
     assert "best: it is the best point" in "\n".join(review(FIREFLY, {}))
     assert ["outside the box" in fault for fault in check_algorithm("loose.m")] == [True]

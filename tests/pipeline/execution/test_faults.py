@@ -171,7 +171,7 @@ def test_a_hopeless_study_stops_early(folder):
 def test_a_driver_without_memory_says_so(folder):
     process = under_way(folder, UNTRACKED)
     driver = psutil.Process(process.pid)
-    driver.rlimit(psutil.RLIMIT_AS, (driver.memory_info().vms + 20_000_000,) * 2)
+    driver.rlimit(psutil.RLIMIT_AS, (driver.memory_info().vms + 2_000_000,) * 2)
     output = folder.finish(process, 2)
     assert "ran out of memory" in output and "Traceback" not in output
     assert folder.stored_lines() > 6

@@ -15,8 +15,9 @@ from pipeline.errors import UserError
 pytestmark = pytest.mark.usefixtures("here")
 STUDY = "algorithm=random", "seed.runs=2", "budget.evaluations=3"
 PROBLEM = """
-import glob, importlib, os, runpy, subprocess, sys, tempfile
+import glob, importlib, os, pkgutil, runpy, shutil, subprocess, sys, tempfile
 from pathlib import Path
+from tempfile import TemporaryDirectory
 import mkoa, numpy as np, pandas as pd
 SHOW = "type" if os.name == "nt" else "cat"
 {top}
@@ -42,6 +43,14 @@ CASES = {
     "beside it": ("pkg/v.txt", {"value": "float(Path(__file__).with_name('v.txt').read_text())"}),
     "above": ("../v.txt", {"value": "float(open('../v.txt').read())"}),
     "for updating": ("v.txt", {"value": "float(open('v.txt', 'r+').read())"}),
+    "copied aside": (
+        "v.txt",
+        {"late": "with TemporaryDirectory() as d: V = np.loadtxt(shutil.copy('v.txt', d))"},
+    ),
+    "a package's data": (
+        "lab/v.txt",
+        {"top": "import lab.ops", "value": "float(pkgutil.get_data('lab.ops', 'v.txt'))"},
+    ),
     "numba, helper": (
         "pkg/ops.py",
         {"top": NUMBA.format("from ops import V", "V"), "value": "compiled()"},
@@ -59,7 +68,7 @@ def problem(top="", late="pass", value="V"):
 
 def result(*overrides):
     time.sleep(0.03)  # A file that is newer counts as written by the run.
-    records, new = compute_here(*STUDY, *overrides)
+    records, new = compute_here(*STUDY, "trial.recheck=false", *overrides)  # The watch alone.
     (best,) = {record["best"] for record in records}
     return best, new
 
@@ -70,6 +79,7 @@ def result(*overrides):
 def test_an_edit_is_noticed(here, case, init, monkeypatch):
     file, parts = CASES[case]
     here.path /= "study"
+    here.write({"lab/ops.py": ""})
     here.write({"pkg/problem.py": problem(**parts)} | ({"pkg/__init__.py": ""} if init else {}))
     monkeypatch.chdir(here.path)
     for value, new in ((1, 2), (1, 0), (2, 2), (1, 0)):
@@ -90,6 +100,28 @@ def test_a_file_that_appears_is_noticed(here):
     assert result("suite=p.py") == (111, 2)
 
 
+@pytest.mark.parametrize(
+    "look",
+    ["len(glob.glob('a/1/v'))", "os.access('a/1/v', os.R_OK)", "len(glob.glob('a/*/v')) - 1"],
+)
+def test_any_way_of_looking_for_a_file_counts(here, look):
+    here.write({"p.py": problem(value=f"0 + {look}"), "a/0/v": ""})
+    assert result("suite=p.py") == (0, 2)
+    here.write({"a/1/v": ""})
+    assert result("suite=p.py") == (1, 2)
+
+
+@pytest.mark.parametrize("name", ["v.txt", ".config/v.txt"])
+def test_a_file_from_the_future_or_among_settings_is_an_input(here, name, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(here.path))
+    here.write({"p.py": problem(value=f"np.loadtxt('{name}')")})
+    for value in (1, 2):
+        here.write({name: str(value)})
+        os.utime(name, (time.time() + 9999,) * 2)
+        assert result("suite=p.py") == (value, 2)
+
+
 def test_code_without_inputs_has_none(here):
     top = "HERE = Path(__file__).resolve().parent; os.makedirs('out', exist_ok=True)"
     top += "; import matplotlib"
@@ -99,8 +131,9 @@ def test_code_without_inputs_has_none(here):
     assert not any(records[0]["inputs"].values()) and not records[0]["variant"]
 
 
-def test_a_database_is_an_input(here):
-    value = "sqlite3.connect('v.db').execute('PRAGMA user_version').fetchone()[0]"
+@pytest.mark.parametrize("address", ["'v.db'", "'file:v.db?mode=ro', uri=True"])
+def test_a_database_is_an_input(here, address):
+    value = f"sqlite3.connect({address}).execute('PRAGMA user_version').fetchone()[0]"
     here.write({"p.py": problem("import sqlite3", value=value)})
     for version in (1, 2):
         with closing(sqlite3.connect("v.db")) as database:

@@ -55,13 +55,13 @@ def test_every_kind_in_one_study(here, octave):
     page = (here.path / "results/tank/report.html").read_text()
     assert "firefly(step=0.1) counts iterations, so it was given 6" in page
     assert "wander asked for" in page and "Odd seeds its generator itself" in page
-    assert "Warning" not in output
+    assert output.count("Warning") == 1 and "Odd searches only [0.5, 1.5] of [0.5, 10]" in output
 
 
 @pytest.mark.servers
 def test_the_files_beside_a_matlab_file_count(here, octave):
     here.write(FILES)
-    study = "algorithm=odd/Odd.m", CALL, *SMALL, "budget.evaluations=5"
+    study = "algorithm=odd/Odd.m", CALL, *SMALL, "budget.evaluations=5", "trial.refuse=false"
     assert [compute_here(*study)[1] for _ in range(2)] == [2, 0]
     here.write({"odd/start.m": "function x = start(low)\nx = 0 * low;"})
     assert [record["best"] for record in compute_here(*study)[0]] == [0, 0]
@@ -85,7 +85,7 @@ def test_a_file_that_gives_a_problem_for_each_name(here, octave):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["algorithm=odd/Odd.m"], "try: 'algorithm.call="),
+        (["algorithm=odd/start.m"], "no call of start.m was found"),
         (["algorithm=absent.m"], "no MATLAB file"),
         (["algorithm=mine.py", CALL], "must begin with the name"),
         (["algorithm=jso", "algorithm.compile=true"], "has a parameter 'compile'"),
@@ -135,6 +135,7 @@ def test_a_talkative_algorithm_is_cut_short(here, capsys, monkeypatch):
     monkeypatch.setattr(output_cap._Capped, "left", output_cap.LINES)
     body = "    for k in range(budget):\n        print('step', k, fun(bounds[:, 0]))"
     here.write({"loud.py": f"def loud(fun, bounds, budget, rng):\n{body}"})
-    compute_here("algorithm=loud.py", "suite.functions=[1]", "seed.runs=2", "budget.evaluations=50")
+    study = "algorithm=loud.py", "suite.functions=[1]", "seed.runs=2", "budget.evaluations=50"
+    compute_here(*study, "trial.refuse=false")
     *steps, last = capsys.readouterr().out.splitlines()
     assert [line.split()[1] for line in steps] == list(map(str, range(20))) and "dropped" in last

@@ -5,12 +5,14 @@ import os
 import sys
 from pathlib import Path
 
+import commands
 import pytest
 from commands import compute_here, planned
 
 from mkoa import minimize
 from mkoa.adapters.matlab import errors, installed, interpreter
 from pipeline.execution import placement
+from pipeline.planning.plan import make_plan
 
 # It takes MATLAB's options, notes each start, and has a startup.m that leaves the folder.
 LAUNCHER = """#!/bin/sh
@@ -64,6 +66,7 @@ def test_runs_that_a_release_stored_without_a_version_are_kept(here, matlab):
     with pytest.MonkeyPatch.context() as patch:
         for name, value in as_released.items():
             patch.setenv(name, value)
+        patch.setattr(commands, "plan_keeping_runs", make_plan)
         compute_here(*study)
     output = here.run(*study, "seed.runs=3")
     assert "2 stored, 1 to compute" in output and "did not know this MATLAB's version" in output
@@ -75,16 +78,17 @@ def test_no_start_counts_against_the_time_limit(here, matlab):
     (matlab.parent / "VersionInfo.xml").write_text("<version>24.2</version>")
     body = "for t = 1:MaxFEs + 9, try, fobj(lb); catch, end, end"
     here.write({"deaf/deaf.m": f"function deaf(N, MaxFEs, lb, ub, dim, fobj)\n{body}\n"})
-    here.run("algorithm=deaf/deaf.m", *STUDY, "time_limit=1.5", env={"START_SECONDS": "2"})
+    study = "algorithm=deaf/deaf.m", *STUDY, "time_limit=1.5", "trial.enabled=false"
+    here.run(*study, env={"START_SECONDS": "2"})
     assert starts(matlab) > 1 and (here.runs("results/cec2017").seconds < 1.5).all()
 
 
 @pytest.mark.servers
-def test_a_worker_starts_one_even_if_a_trial_fails(here, matlab):
+def test_the_trial_and_a_worker_start_one_each_even_if_a_call_fails(here, matlab):
     (matlab.parent / "VersionInfo.xml").write_text("<version>24.2</version>")
     here.write({"code/plain.m": PLAIN.replace("fobj(lb + ", "x(1) = lb; fobj(ones(1, dim) + ")})
     assert "given two numbers" in here.run("algorithm=code/plain.m", *STUDY)
-    assert starts(matlab) == 1
+    assert starts(matlab) == 2
 
 
 @pytest.mark.servers

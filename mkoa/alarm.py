@@ -54,25 +54,29 @@ else:
     @contextmanager
     def _interrupted_after(seconds: float) -> Iterator[None]:
         with _handled(signal.SIGALRM):
-            signal.setitimer(signal.ITIMER_REAL, seconds, _REPEAT)
+            before = signal.setitimer(signal.ITIMER_REAL, seconds, _REPEAT)
             try:
                 yield
             finally:
-                signal.setitimer(signal.ITIMER_REAL, 0)
+                signal.setitimer(signal.ITIMER_REAL, *before)
 
 
 @contextmanager
-def alarm(limit: float | None) -> Iterator[None]:
-    """Raises TimeoutError in the block once it has worked for `limit` seconds."""
-    if not limit:
+def alarm(limit: float | None, may_kill: bool = True) -> Iterator[None]:
+    """Raises TimeoutError in the block once it has worked for `limit` seconds.
+
+    If that does not end the block, and it `may_kill`, the process ends.
+    """
+    if not limit or threading.current_thread() is not threading.main_thread():
         yield
         return
     deadline, timers = working_time() + limit, ExitStack()
 
     def arm() -> None:
         left = max(0.0, deadline - working_time())
-        faulthandler.dump_traceback_later(left + GRACE, exit=True, file=sys.__stderr__ or 2)
-        timers.callback(faulthandler.cancel_dump_traceback_later)
+        if may_kill:
+            faulthandler.dump_traceback_later(left + GRACE, exit=True, file=sys.__stderr__ or 2)
+            timers.callback(faulthandler.cancel_dump_traceback_later)
         timers.enter_context(_interrupted_after(left + _REPEAT))
 
     @contextmanager

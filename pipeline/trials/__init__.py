@@ -1,0 +1,1 @@
+"""Runs users' code briefly before a study, in a process of its own."""
