@@ -221,8 +221,8 @@ class Watch:
         if given not in (":memory:", ""):
             self._on_update(given)
 
-    def _on_remove(self, given: Any, folder: int = -1) -> None:
-        if folder < 0:  # Else the name is not from the current folder.
+    def _on_remove(self, given: Any, folder: int | None = None) -> None:
+        if folder is None or folder < 0:  # Else the name is not from the current folder.
             self._on_write(given)
 
     def _on_update(self, given: Any) -> None:

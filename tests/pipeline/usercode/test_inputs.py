@@ -196,3 +196,11 @@ def test_a_vectorised_problem_of_rows_is_refused_before_any_work(here):
 def test_a_file_that_is_no_text_is_refused_with_its_line(here, text, message, capsys):
     (here.path / "mine.py").write_bytes(text)
     assert main(["check", "mine.py"]) == 2 and message in capsys.readouterr().err
+
+
+def test_a_library_may_announce_a_removal_without_a_folder(here):
+    """As filelock does on Windows."""
+    late = "sys.audit('os.remove', 'gone.lock', None)"
+    here.write({"problem.py": PROBLEM.format(top="", late=late, value="7")})
+    records, _ = compute_here("suite=problem.py", *STUDY)
+    assert [record["best"] for record in records] == [7, 7]
