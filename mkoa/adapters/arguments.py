@@ -1,7 +1,7 @@
 """What the arguments of an unusual signature may be. These are guesses, which a trial tests."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, permutations, product
 from typing import Any
@@ -109,6 +109,15 @@ def named_role(name: str) -> str | None:
 
     fitting = (role for role, needed, barred in _WORDS if all(map(has, needed)) and not has(barred))
     return None if usually_one(name) else next(fitting, None)
+
+
+def doubtful_counts(placed: Iterable[tuple[str, str | None]]) -> frozenset[str]:
+    """Those of N and T that only their position gave. Each name comes with its role."""
+    return frozenset(
+        role
+        for name, role in placed
+        if role in ("N", "T") and name != role and not clear_role(name)
+    )
 
 
 def is_for_constraints(name: str) -> bool:

@@ -11,11 +11,12 @@ from mkoa.adapters.arguments import (
     Assignment,
     Guess,
     assignments,
+    doubtful_counts,
     in_order_of_cost,
     is_for_constraints,
     named_role,
 )
-from mkoa.adapters.calls import ROLES, clear_role
+from mkoa.adapters.calls import ROLES
 from mkoa.adapters.python_signatures import (
     PLAIN,
     Step,
@@ -140,11 +141,7 @@ def guesses(
             return
     elif has_six_argument_form(function) and not inspect.isclass(function):
         roles = zip(positional(function), usual_roles(function) or (), strict=False)
-        doubts = frozenset(
-            role
-            for parameter, role in roles
-            if role in ("N", "T") and parameter.name != role and not clear_role(parameter.name)
-        )
+        doubts = doubtful_counts((parameter.name, role) for parameter, role in roles)
         for number, box in enumerate(boxes):
             if call := usual_call(function, box):
                 yield Guess(call, {}, doubts, is_usual=number == 0)

@@ -35,6 +35,10 @@ class Settled:
     options: dict[str, Any] = field(default_factory=dict)  # With `call`, if it needs one.
     findings: list[Finding] = field(default_factory=list)
 
+    @property
+    def works(self) -> bool:
+        return all(finding.gravity < Gravity.FAILURE for finding in self.findings)
+
 
 @dataclass(frozen=True)
 class _Tried:

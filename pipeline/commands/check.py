@@ -5,7 +5,6 @@ from contextlib import closing, nullcontext
 
 from mkoa.conformance import TRIAL_BOX, TRIAL_BUDGET, awkward_faults
 from mkoa.review import review
-from mkoa.trial.findings import Gravity
 from mkoa.trial.settling import with_options
 from pipeline.errors import checking
 from pipeline.planning.algorithms import warnings_of
@@ -29,7 +28,7 @@ def check(spec: str, overrides: list[str]) -> int:
         options = with_options(options, found.verdict.settled)
         found.algorithm.parameters(options)
     script, faults = found.request.script, [f"It {text}" for text in warnings_of(found, False)]
-    if any(finding.gravity >= Gravity.FAILURE for finding in found.verdict.settled.findings):
+    if not found.verdict.settled.works:
         print(*(f"- {fault}" for fault in faults), sep="\n")
         return 1
     watch = watch_of([script]) if script else nullcontext()

@@ -104,10 +104,7 @@ def _verdict(request: Request, method: str) -> Verdict:
 
 
 def _works(found: Verdict | Exception) -> bool:
-    findings = (
-        [Finding(Gravity.FAILURE, "")] if isinstance(found, Exception) else found.settled.findings
-    )
-    return all(finding.gravity < Gravity.FAILURE for finding in findings)
+    return isinstance(found, Verdict) and found.settled.works
 
 
 def verdict(request: Request) -> Verdict:

@@ -75,7 +75,7 @@ class Trials:
             if now == known.witness or not self.switches.recheck:
                 return known
         verdict = self._made(request)
-        if all(finding.gravity < Gravity.FAILURE for finding in verdict.settled.findings):
+        if verdict.settled.works:
             with suppress(OSError):
                 file.parent.mkdir(parents=True, exist_ok=True)
                 file.write_text(json.dumps(asdict(verdict)), "utf-8")

@@ -10,6 +10,7 @@ from mkoa.adapters.arguments import (
     Argument,
     Guess,
     assignments,
+    doubtful_counts,
     in_order_of_cost,
     is_only_passed_on,
     named_role,
@@ -79,7 +80,7 @@ def guesses(path: Path, given: Collection[str], equal_bounds: bool) -> Iterator[
     boxes, names = [*_ANY_BOX, *([_EQUAL_BOUNDS] if equal_bounds else [])], file.named_inputs()
     if roles := roles_of(names, file.calls):
         pairs = list(zip(names, roles, strict=True))
-        doubts = frozenset(r for n, r in pairs if r in ("N", "T") and n != r and not clear_role(n))
+        doubts = doubtful_counts(pairs)
         for number, (box, objective) in enumerate(in_order_of_cost(boxes, _OBJECTIVES)):
             forms = box | objective
             values = (forms.get(r, r) if r else name.replace("~", "[]") for name, r in pairs)
