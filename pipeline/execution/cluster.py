@@ -21,6 +21,8 @@ from pipeline.execution.workers import Work, Workers, WorkersFailed
 START_SECONDS = 120  # Ray itself gives up sooner, unless it hangs.
 CONNECT_SECONDS = 20
 CLIENT_SECONDS = 120  # The head starts a process for each client, and polls for it slowly.
+_CLIENT_ATTEMPTS = 4
+_CLIENT_NOT_SERVED = "Initialization failure from server"
 # Ray's socket paths below it must stay within 107 bytes, or 103 on macOS.
 _LONGEST_FOLDER = 39 if sys.platform == "darwin" else 43
 HOMES = ("HOME", "USERPROFILE")  # Windows takes its home from the second.
@@ -83,18 +85,48 @@ def _check_reachable(address: str) -> None:
     socket.create_connection((parts.hostname, parts.port), timeout=4).close()
 
 
+def _connect(stack: ExitStack, address: str, start: Start, meanwhile: Work) -> Workers:
+    variables = _QUIET | {"RAY_NUM_REDIS_GET_RETRIES": "1"}
+    with ExitStack() as attempt:
+        workers = Workers(attempt, _RAY_PROCESS, start, variables, meanwhile)
+        try:
+            workers.wait_until_up(
+                CLIENT_SECONDS if address.startswith("ray://") else CONNECT_SECONDS
+            )
+        except WorkersFailed as error:
+            if "authentication" in f"{error} {workers.printed_errors()}".lower():
+                raise WorkersFailed("the token is missing or wrong") from None
+            raise
+        stack.push(attempt.pop_all())
+    return workers
+
+
+def _connect_patiently(stack: ExitStack, address: str, start: Start, meanwhile: Work) -> Workers:
+    """The process that the head starts for a client dies now and then (Ray's issue 63202)."""
+    for _ in range(_CLIENT_ATTEMPTS - 1):
+        try:
+            return _connect(stack, address, start, meanwhile)
+        except WorkersFailed as error:
+            if _CLIENT_NOT_SERVED not in str(error):
+                raise
+        meanwhile = _nothing
+    return _connect(stack, address, start, meanwhile)
+
+
+def _nothing() -> None:
+    """Takes the place of work that is done."""
+
+
 def join(stack: ExitStack, address: str, start: Start, meanwhile: Work) -> Workers:
-    workers, variables = None, _QUIET | {"RAY_NUM_REDIS_GET_RETRIES": "1"}
     try:
         if address != "auto":
             _check_reachable(address)
-        workers = Workers(stack, _RAY_PROCESS, start, variables, meanwhile)
-        workers.wait_until_up(CLIENT_SECONDS if address.startswith("ray://") else CONNECT_SECONDS)
-        return workers
+        return _connect_patiently(stack, address, start, meanwhile)
     except (WorkersFailed, OSError, ValueError) as error:
         cause = first_line(error)
-        if workers and "authentication" in f"{error} {workers.printed_errors()}".lower():
-            cause = "the token is missing or wrong"
+        if _CLIENT_NOT_SERVED in cause:
+            last_line = str(error).strip().splitlines()[-1]
+            cause = f"its head failed {_CLIENT_ATTEMPTS} times to serve a client ({last_line})"
         raise UserError(
             f"cannot join the Ray cluster at {address}: {cause}. Check that `ray start --head` "
             "runs there and printed this address, and that this machine has the cluster's token "

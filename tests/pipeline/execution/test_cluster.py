@@ -116,12 +116,34 @@ def port():
     return free_port()
 
 
-def test_a_machine_that_is_no_node_runs_a_study_through_the_client(folder, port, nodes):
+FIRST_SERVER_DIES = """
+import os, sys
+died = os.path.join(os.path.dirname(__file__), "died")
+if "--mode=specific-server" in sys.orig_argv and not os.path.exists(died):
+    open(died, "w").close()
+    os._exit(1)
+"""
+
+
+@pytest.fixture
+def unsteady_head(tmp_path_factory, monkeypatch):
+    """Ray's process for a client sometimes dies at its start. Here the first one does."""
+    hooks = tmp_path_factory.mktemp("hooks")
+    (hooks / "sitecustomize.py").write_text(FIRST_SERVER_DIES)
+    monkeypatch.setenv("PYTHONPATH", str(hooks))
+    monkeypatch.setenv("RAY_CLIENT_SERVER_CHECK_CHANNEL_TIMEOUT_S", "15")  # It waits for the dead.
+    return hooks / "died"
+
+
+def test_a_machine_that_is_no_node_runs_a_study_through_the_client(
+    folder, port, unsteady_head, nodes
+):
     folder.write(FILES)
     node, study = nodes.order("add"), [*STUDY, "seed.runs=2"]
     study.remove("seed.runs=50")
     folder.run(*study, f"ray.address=ray://127.0.0.1:{port}", env=nodes.env)
     assert [(r["node"], r["status"]) for r in folder.records()] == [(node, "ok")] * 4
+    assert unsteady_head.exists()
 
 
 def test_a_wrong_address_fails_soon(folder):
