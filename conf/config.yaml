@@ -14,6 +14,7 @@ budget:
   evaluations: null # Replaces iterations. A number, or official for the suite's contest.
   evaluations_per_dim: null # Replaces iterations too.
   seconds: null # Replaces the others, unless they are given with it. Such runs do not repeat.
+  stall: null # So many evaluations in a row without an improvement end the run.
   target_error: null # A smaller error ends the run.
 time_limit: null # Seconds. A run that takes longer is recorded as failed.
 

@@ -24,6 +24,8 @@ from mkoa.trial.before_minimize import tried_options
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
+_USUAL_ITERATIONS = 500
+
 
 def minimize(
     fun: Problem | Callable[..., Any] | str,
@@ -35,6 +37,7 @@ def minimize(
     maxiter: int | None = None,
     maxfev: int | None = None,
     maxtime: float | None = None,
+    maxstall: int | None = None,
     rng: Any = None,
     callback: Callable[..., Any] | None = None,
     options: Mapping[str, Any] | None = None,
@@ -66,6 +69,8 @@ def minimize(
         Evaluations, never exceeded. With several budgets, the run ends at the first.
     maxtime : float, optional
         Seconds, without compiling. Such a run does not repeat bit for bit.
+    maxstall : int, optional
+        The run also ends after so many evaluations in a row that did not improve its best point.
     rng : int or numpy.random.Generator, optional
         Anything that `numpy.random.default_rng` takes. A seed from `runs.csv` repeats its run.
     callback : callable, optional
@@ -105,7 +110,7 @@ def minimize(
     if not isinstance(options, Mapping | None):
         raise TypeError(f"options must be a dictionary of parameters, not {options!r}")
     given = dict(options or {})
-    budget = _as_budget(given, maxiter=maxiter, maxfev=maxfev, maxtime=maxtime)
+    budget = _as_budget(given, maxiter=maxiter, maxfev=maxfev, maxtime=maxtime, maxstall=maxstall)
     handling = ConstraintRule(constraint_rule, penalty)
     watch: dict[str, Any] = {"on_iteration": _watcher(callback), "check_shapes": True}
     with _opened(fun, rng) as objective, _quiet_interrupts():
@@ -204,14 +209,14 @@ def _as_budget(options: dict[str, Any], **given: Any) -> Budget:
         given[name] = options.pop(name, value)
         if value not in (None, given[name]):
             raise ValueError(f"{name} is given twice, also in options; keep one")
-    if all(value is None for value in given.values()):
-        return Budget(iterations=500)
-    iterations, evaluations = (
+    iterations, evaluations, stall = (
         None if given[name] is None else limits.count(name, given[name], limits.BUDGET)
-        for name in ("maxiter", "maxfev")
+        for name in ("maxiter", "maxfev", "maxstall")
     )
     seconds = None if given["maxtime"] is None else limits.number("maxtime", given["maxtime"], 1e-6)
-    return Budget(iterations, evaluations, seconds=seconds)
+    if not (iterations or evaluations or seconds):
+        iterations = _USUAL_ITERATIONS
+    return Budget(iterations, evaluations, seconds=seconds, stall=stall)
 
 
 def _watcher(callback: Any) -> Callable[[Run], bool] | None:
@@ -251,6 +256,8 @@ def _message(result: Result) -> str:
         )
     if result.interrupted:
         return "The callback stopped the run."
+    if result.stalled:
+        return "The run stalled: maxstall evaluations in a row brought no improvement."
     if result.spent:
         return "The budget was used."
     return "The algorithm stopped before the end of its budget."

@@ -38,6 +38,7 @@ class Budget:
     evaluations: int | None = None
     target_error: float | None = None
     seconds: float | None = None  # The one budget under which a run does not repeat.
+    stall: int | None = None  # Evaluations in a row without an improvement.
 
     def __post_init__(self) -> None:
         if self.iterations is None and self.evaluations is None and self.seconds is None:
@@ -78,6 +79,7 @@ class Result:
     curve: NDArray[Any]  # Rows of CURVE: every improvement of the best feasible value.
     spent: bool  # Whether the budget ended it.
     interrupted: bool  # Whether `on_iteration` did.
+    stalled: bool = False  # Whether the lack of improvement did.
     remarks: dict[str, Any] = field(default_factory=dict)  # What an adapter had to do for it.
     reported: Any = None  # What the algorithm itself returned, which only `check` looks at.
 
@@ -116,6 +118,7 @@ class Run:
         state = self.state
         state["max_evaluations"] = budget.evaluations or UNLIMITED
         state["max_iterations"] = budget.iterations or UNLIMITED
+        state["stall"] = state["stalls_at"] = budget.stall or UNLIMITED
         state["target"] = -math.inf
         if budget.target_error and problem.optimum is not None:
             state["target"] = self._sign * problem.optimum + budget.target_error
@@ -169,6 +172,10 @@ class Run:
     def remaining(self) -> int:
         return 0 if self.state["stopped"] else int(self.state["max_evaluations"]) - self.evaluations
 
+    @property
+    def has_stalled(self) -> bool:
+        return self.evaluations >= int(self.state["stalls_at"])
+
     def passes(self, again: bool) -> Iterator[int]:
         """The evaluations for an algorithm that must be told them; `again` if it leaves some.
 
@@ -190,7 +197,8 @@ class Run:
         state = self.state
         solved = state["best_violation"] == 0 and state["best_value"] < state["target"]
         broken = self.interrupted or self._failure or state["stopped"] == UNANSWERED
-        if self._clock and self._clock.used() < 1 and not solved and not broken:
+        has_ended = solved or broken or self.has_stalled
+        if self._clock and self._clock.used() < 1 and not has_ended:
             state["max_evaluations"] = self.evaluations + self._clock.allowance(self.evaluations)
             state["stopped"] = 0
 
@@ -280,6 +288,7 @@ class Run:
             curve=curve,
             spent=bool(state["stopped"]),
             interrupted=self.interrupted,
+            stalled=self.has_stalled,
             remarks=self.remarks,
             reported=self.reported,
         )

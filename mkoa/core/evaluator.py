@@ -33,6 +33,8 @@ STATE = np.dtype(
         ("iterations", "i8"),
         ("max_iterations", "i8"),
         ("stopped", "i8"),
+        ("stall", "i8"),  # So many evaluations without an improvement end the run.
+        ("stalls_at", "i8"),  # The evaluation that will, unless one improves before.
         ("target", "f8"),  # A feasible value below this ends the run.
         ("penalty", "f8"),  # The weight of violations; 0 selects the feasibility-first rule.
         ("best_value", "f8"),
@@ -122,22 +124,28 @@ def _fitness(state: Any, value: float, violation: float) -> float:
 
 
 @routine
-def _keep(ev: Evaluator, x: Floats, value: float, violation: float, largest: float) -> None:
-    state = ev.state
-    state.best_value, state.best_violation, state.best_largest = value, violation, largest
-    copy(x, ev.best_x)
+def _keep(ev: Evaluator, x: Floats, row: int, violation: float) -> None:
+    """Python may have repaired its copy of `x`, which is this row of `points`."""
+    state, value = ev.state, ev.outcomes[row, 0]
+    state.best_value, state.best_violation = value, violation
+    state.best_largest = ev.outcomes[row, 2]
+    state.stalls_at = state.evaluations + state.stall
+    if state.kernel:
+        copy(x, ev.best_x)
+    else:
+        copy(ev.points[row], ev.best_x)
     if violation == 0.0:
-        row = ev.curve[state.improvements]
-        row.evaluation, row.iteration, row.value = state.evaluations, state.iterations, value
+        step = ev.curve[state.improvements]
+        step.evaluation, step.iteration, step.value = state.evaluations, state.iterations, value
         state.improvements += 1
         if value < state.target:
             state.stopped = 1
 
 
 @inline
-def _record(ev: Evaluator, x: Floats, outcome: Floats) -> float:
-    """Count one evaluation and return its fitness. NaN and ±infinity are the worst of all."""
-    state = ev.state
+def _record(ev: Evaluator, x: Floats, row: int) -> float:
+    """Count this row of `outcomes` and return its fitness. NaN and ±infinity are worst of all."""
+    state, outcome = ev.state, ev.outcomes[row]
     value = outcome[0]
     violation = outcome[1] if abs(value) < INF and outcome[1] < INF else INF
     state.evaluations += 1
@@ -146,8 +154,8 @@ def _record(ev: Evaluator, x: Floats, outcome: Floats) -> float:
         or (violation == state.best_violation < INF and value < state.best_value)
         or state.evaluations == 1
     ):
-        _keep(ev, x, value, violation, outcome[2])
-    if state.evaluations >= state.max_evaluations:
+        _keep(ev, x, row, violation)
+    if state.evaluations >= state.max_evaluations or state.evaluations >= state.stalls_at:
         state.stopped = 1
     if state.evaluations >= state.next_report and not state.stopped:
         _ask_python(state, REPORT, 0)
@@ -168,7 +176,7 @@ def evaluate(ev: Evaluator, x: Floats) -> float:
     else:
         copy(x, ev.points[0])
         _ask_python(state, COMPUTE, 1)
-    return INF if state.stopped else _record(ev, x, outcome)
+    return INF if state.stopped else _record(ev, x, 0)
 
 
 @routine
@@ -179,8 +187,11 @@ def evaluate_all(ev: Evaluator, x: Floats, fitness: Floats) -> None:
         for i in range(len(x)):
             fitness[i] = evaluate(ev, x[i])
         return
-    for start in range(0, len(x), capacity):
+    start = 0
+    while start < len(x):
         count = min(capacity, len(x) - start)
+        if not state.stopped:  # So no point is computed after the one that stalls the run.
+            count = min(count, state.stalls_at - state.evaluations)
         for i in range(count):
             if state.evaluations + i < len(ev.starts):
                 copy(ev.starts[state.evaluations + i], x[start + i])
@@ -189,7 +200,8 @@ def evaluate_all(ev: Evaluator, x: Floats, fitness: Floats) -> None:
         if not state.stopped:
             _ask_python(state, COMPUTE, min(count, state.max_evaluations - state.evaluations))
         for i in range(count):
-            fitness[start + i] = INF if state.stopped else _record(ev, x[start + i], ev.outcomes[i])
+            fitness[start + i] = INF if state.stopped else _record(ev, x[start + i], i)
+        start += count
 
 
 @routine

@@ -14,3 +14,4 @@ class CellKey(NamedTuple):
 CELL_COLUMNS = list(CellKey._fields)
 # The cells that agree in these are compared with each other.
 TASK_COLUMNS = [name for name in CELL_COLUMNS if name != "algorithm"]
+STALLED = "without improvement"  # Ends the text of a budget that has `stall`.

@@ -23,6 +23,8 @@ from pipeline.model.records import Identity, RunFields
 from pipeline.usercode.inputs import BUILT_IN, Hashes, name_of
 from pipeline.usercode.scripts import Script, loaded, method_in
 
+_LATER_BUDGETS = ("seconds", "stall")
+
 
 @dataclass(frozen=True)
 class AlgorithmSpec:
@@ -150,7 +152,9 @@ class Cell:
             "algorithm": self.algorithm.name,
             "method": self.algorithm.method,
             "parameters": self.algorithm.parameters,
-            "budget": {k: v for k, v in asdict(self.budget).items() if v or k != "seconds"},
+            "budget": {
+                k: v for k, v in asdict(self.budget).items() if v or k not in _LATER_BUDGETS
+            },
             "constraints": asdict(self.handling),
             "seed_base": self.seed_base,
             "code": digest(self.code.algorithm, self.code.problem),

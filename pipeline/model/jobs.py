@@ -20,6 +20,7 @@ class BudgetNode(TypedDict):
     evaluations: int | str | None
     evaluations_per_dim: int | None
     seconds: NotRequired[float | None]
+    stall: NotRequired[int | None]
     target_error: float | None
 
 

@@ -14,6 +14,7 @@ from mkoa.problems import get_suite
 from mkoa.run import Budget, ConstraintRule
 from pipeline.contests import rules
 from pipeline.errors import UserError, checking, redact
+from pipeline.model.cell_key import STALLED
 from pipeline.model.cells import Cell, ProblemSpec, code_of
 from pipeline.model.jobs import BudgetNode, Job
 from pipeline.model.presentation import chosen_functions, shown_names
@@ -71,7 +72,9 @@ def _budget(node: BudgetNode, problem: ProblemSpec) -> tuple[Budget, str]:
     )
     target = optional_positive("budget.target_error", node["target_error"])
     seconds = optional_positive("budget.seconds", node.get("seconds"))
+    stall = optional_count("budget.stall", node.get("stall"), limits.BUDGET)
     timed = [f"{seconds:g} seconds"] if seconds else []
+    stalled = [f"{stall} evaluations {STALLED}"] if stall else []
     if evaluations or per_dim:
         total = evaluations or (per_dim or 0) * problem.dim
         limits.count(f"budget.evaluations_per_dim × {problem.dim}", total, limits.BUDGET)
@@ -81,9 +84,10 @@ def _budget(node: BudgetNode, problem: ProblemSpec) -> tuple[Budget, str]:
             text = f"{total} evaluations"
         else:
             text = f"{per_dim}D evaluations"
-        return Budget(None, total, target, seconds), " or ".join([*timed, text])
+        return Budget(None, total, target, seconds, stall), " or ".join([*timed, text, *stalled])
     counted = [f"{iterations} iterations"] if iterations else []
-    return Budget(iterations, None, target, seconds), " or ".join([*timed, *counted])
+    text = " or ".join([*timed, *counted, *stalled])
+    return Budget(iterations, None, target, seconds, stall), text
 
 
 def _rounded(value: Any) -> Any:

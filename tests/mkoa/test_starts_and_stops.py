@@ -1,4 +1,4 @@
-"""Start points, a budget of time, and Ctrl-C."""
+"""Start points, a budget of time, stalling, and Ctrl-C."""
 
 import pickle
 import time
@@ -123,3 +123,33 @@ def test_ctrl_c_keeps_the_best_point(method, calls):
     result = caught.value.result
     assert (result.fun, result.x.tolist(), result.nfev) == (-calls, seen[-1], calls)
     assert not result.success and f"fun = {-calls}" in caught.value.__notes__[0]
+
+
+@pytest.mark.parametrize("method", [n for n in method_names() if not n[-1].isdigit()] + OTHERS)
+def test_a_run_stalls_exactly_so_many_evaluations_after_its_last_improvement(method):
+    calls = []
+
+    def falls_for_37_calls(x):
+        calls.append(x)
+        return -min(len(calls), 37)
+
+    result = minimize(falls_for_37_calls, BOX, method=method, maxfev=5000, maxstall=50, rng=1)
+    assert len(calls) == result.nfev == 87
+    assert result.success and "stalled" in result.message
+
+
+def test_a_compiled_problem_stalls_too_and_the_run_is_the_start_of_a_longer_one():
+    problem, settings = get_problem("cec2017", 5, 10), {"method": "gwo", "maxfev": 9000, "rng": 1}
+    short, long = minimize(problem, maxstall=40, **settings), minimize(problem, **settings)
+    improved = long.curve[:, 0]
+    last = improved[np.argmax(np.diff(improved) > 40)]
+    assert short.nfev == last + 40
+    assert short.fun == long.curve[improved == last, 1]
+
+
+def test_less_violation_is_an_improvement_and_a_budget_of_time_stalls_too():
+    violations = iter(range(99, -(10**6), -1))
+    settings = {"method": sampler, "maxtime": 60, "maxstall": 10}
+    assert (
+        minimize(lambda x: 0, BOX, inequalities=lambda x: next(violations), **settings).nfev == 110
+    )

@@ -12,6 +12,7 @@ from pipeline.analysis.anytime import Course
 from pipeline.analysis.comparisons import GOOD, Comparison
 from pipeline.analysis.findings import Findings
 from pipeline.analysis.published import are_published
+from pipeline.model.cell_key import STALLED
 from pipeline.model.records import LOST
 from pipeline.report.results import Results
 from pipeline.support.shell_text import command, file_name, plural
@@ -126,6 +127,8 @@ def fairness(found: Findings, results: Results) -> Cost:
     )
     if "seconds" in found.comparison.budget:
         return Cost(text.replace("The budgets are unequal:", "In the same time,"))
+    if found.comparison.budget.endswith(STALLED):
+        return Cost(text.replace("The budgets are unequal:", "Under the same rule for stopping,"))
     if not results.cells:
         return Cost(text)
     if not (budget := found.comparison.budget).endswith("iterations"):
