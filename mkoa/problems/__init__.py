@@ -5,7 +5,8 @@ from functools import lru_cache
 from importlib import import_module
 
 from mkoa import limits
-from mkoa.problems.problem import CompiledProblem, Problem
+from mkoa.problems.compiled_problem import CompiledProblem
+from mkoa.problems.problem import Problem
 from mkoa.problems.suite import Suite
 from mkoa.revisions import CURRENT, CodePart, Release
 

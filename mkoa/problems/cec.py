@@ -13,9 +13,9 @@ import numpy as np
 
 from mkoa.core.jit import Floats
 from mkoa.problems.basic import SCALES, Basic
+from mkoa.problems.compiled_problem import CompiledProblem
 from mkoa.problems.composite import Composite
 from mkoa.problems.layout import Component
-from mkoa.problems.problem import CompiledProblem
 
 Hybrid = dict[Basic, float]  # Pieces in order, each with its share or its number of coordinates.
 

@@ -8,7 +8,8 @@ from mkoa.core.jit import Floats, Kernel, inline
 from mkoa.core.memory import view
 from mkoa.problems.basic import Basic
 from mkoa.problems.cec import Data, cec_problem
-from mkoa.problems.problem import CompiledProblem, Problem
+from mkoa.problems.compiled_problem import CompiledProblem
+from mkoa.problems.problem import Problem
 from mkoa.problems.suite import Suite
 
 BOXES = {"F1": [(-8192, 8192)] * 9, "F2": [(-16384, 16384)] * 16, "F3": [(-4, 4)] * 18}

@@ -14,9 +14,10 @@ from mkoa.core.memory import record_at, scratch, view
 from mkoa.problems.basic import SCHWEFEL_OPTIMUM, Basic, modulo_500, sin_squared, sphere
 from mkoa.problems.cec import Data
 from mkoa.problems.cec2019 import BOXES, CLUSTER_ENERGY, SAMPLES, SIMPLE, polynomial
+from mkoa.problems.compiled_problem import CompiledProblem
 from mkoa.problems.composite import Composite, composite, transform
 from mkoa.problems.layout import COMPONENT, MAX_ROWS, Component
-from mkoa.problems.problem import CompiledProblem, Problem
+from mkoa.problems.problem import Problem
 from mkoa.problems.suite import Suite
 
 

@@ -10,7 +10,8 @@ from mkoa import limits
 from mkoa.core.jit import Floats, Kernel
 from mkoa.problems import classic23_fixed as fixed
 from mkoa.problems import classic23_scalable as scalable
-from mkoa.problems.problem import CompiledProblem, Problem
+from mkoa.problems.compiled_problem import CompiledProblem
+from mkoa.problems.problem import Problem
 from mkoa.problems.suite import Suite
 
 # The function, the half-width of its box, and its optimum per coordinate.

@@ -16,6 +16,7 @@ from mkoa.core.jit import Floats, Kernel, inline, routine
 from mkoa.core.lanes import WIDTH, blocks, lane_sum, load, store, where
 from mkoa.core.memory import record_at, scratch, view
 from mkoa.problems.basic import basic
+from mkoa.problems.compiled_problem import CompiledProblem
 from mkoa.problems.layout import (
     BAND,
     COMPONENT,
@@ -26,7 +27,6 @@ from mkoa.problems.layout import (
     key_bytes,
     pack,
 )
-from mkoa.problems.problem import CompiledProblem
 
 LANE_NUMBERS = np.arange(WIDTH, dtype=float)
 

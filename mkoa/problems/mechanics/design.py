@@ -11,7 +11,7 @@ from mkoa.core.elementary import INF, TURNS_PER_RADIAN, cos_turns, floor, sin_tu
 from mkoa.core.evaluator import apply_kernel
 from mkoa.core.jit import Floats, Kernel, inline
 from mkoa.core.memory import record_at
-from mkoa.problems.problem import CompiledProblem
+from mkoa.problems.compiled_problem import CompiledProblem
 
 TOLERANCE = 1e-4  # Of equalities.
 _MOST_CONSTRAINTS = 100
