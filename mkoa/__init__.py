@@ -10,13 +10,27 @@ if TYPE_CHECKING:
     from mkoa.conformance import check_algorithm
     from mkoa.optimize import minimize
     from mkoa.problems import get_problem
+    from mkoa.problems.kinds import Binary, Choice, Integer, Permutation, Real
     from mkoa.problems.problem import Problem
 
 __version__ = "0.3.0"
-__all__ = ["Problem", "check_algorithm", "compiled", "get_problem", "method_names", "minimize"]
+__all__ = [
+    "Binary",
+    "Choice",
+    "Integer",
+    "Permutation",
+    "Problem",
+    "Real",
+    "check_algorithm",
+    "compiled",
+    "get_problem",
+    "method_names",
+    "minimize",
+]
 
 # Each loads Numba, for which a process that only logs or draws must not wait.
 _MODULES = {
+    **dict.fromkeys(("Binary", "Choice", "Integer", "Permutation", "Real"), "problems.kinds"),
     "Problem": "problems.problem",
     "check_algorithm": "conformance",
     "compiled": "adapters.compiled",

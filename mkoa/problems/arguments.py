@@ -1,6 +1,7 @@
 """Checks of what users pass to a `Problem`, and of what their functions return."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 from mkoa import limits
 from mkoa.core.jit import Floats
 
+FRESH_EVALUATIONS = 30
+_ROUNDING = 1e-12  # Of the width of the box.
 _VARIABLES = "the number of variables in bounds"
 _PAIRS = "Bounds are (low, high) pairs; for (lb, ub), pass list(zip(lb, ub))"
 COLUMNS = "with vectorized=True the points are the columns of a (D, n) array, so sum over axis=0"
@@ -116,3 +119,40 @@ def as_values(returned: list[Any], x: Floats, vectorized: bool) -> Floats:
             f"{len(x)}{hint}"
         )
     return values.astype(float, copy=False).reshape(len(x))
+
+
+def as_metrics(returned: Any) -> dict[str, float]:
+    form = "metrics must return a dictionary of numbers, such as {'accuracy': 0.9}"
+    if not isinstance(returned, Mapping):
+        raise TypeError(f"{form}, not {returned!r}")
+    for name, value in returned.items():
+        if not (isinstance(name, str) and name.strip() and np.size(value) == 1 and _is_real(value)):
+            raise TypeError(f"{form}, but has {name!r}: {value!r}")
+    return {name: float(np.ravel(value)[0]) for name, value in returned.items()}
+
+
+def as_repaired(returned: Any, bounds: Floats) -> Floats:
+    """What `repair` returned for a point. Only rounding may take it out of the box."""
+    try:
+        point = np.array(returned, dtype=float).reshape(len(bounds))
+    except (TypeError, ValueError):
+        point = None
+    if point is None or returned is None:
+        raise TypeError(f"repair must return a point of {len(bounds)} numbers, not {returned!r}")
+    low, high = bounds.T
+    inside = np.clip(point, low, high)
+    strays = np.abs(point - inside) > _ROUNDING * (high - low)
+    if strays.any():
+        j = strays.argmax()
+        raise ValueError(
+            f"repair returned {point[j]} where bounds[{j}] is {bounds[j].tolist()}; keep its "
+            "points within the bounds"
+        )
+    return inside
+
+
+def as_fresh_evaluations(noisy: Any) -> int:
+    """How many give the result of a noisy problem; 0 for any other."""
+    if isinstance(noisy, bool | np.bool_):
+        return FRESH_EVALUATIONS if noisy else 0
+    return limits.count("noisy, if not True or False,", noisy, limits.RUNS, least=2)

@@ -6,9 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from mkoa import limits
 from mkoa.core.jit import Floats
 from mkoa.problems.arguments import COLUMNS
+from mkoa.problems.user_functions import of_point
+from mkoa.problems.variables import Variables
 
 
 def _real(returned: Any) -> Floats:
@@ -23,15 +27,28 @@ def _real(returned: Any) -> Floats:
 
 
 @dataclass(frozen=True)
+class Tolerances:
+    """How far a constraint may be missed and still count as met."""
+
+    equality: float = 1e-4
+    inequality: float = 0.0
+
+    def __post_init__(self) -> None:
+        limits.number("equality_tolerance", self.equality, least=0)
+        limits.number("inequality_tolerance", self.inequality, least=0)
+
+
+@dataclass(frozen=True)
 class Constraint:
-    """low ≤ fun(x) ≤ high, for each of the values of `fun`."""
+    """low ≤ fun(x) ≤ high, for each of the values of `fun`. The limits include the tolerance."""
 
     fun: Callable[[Floats], Any]
     low: Floats
     high: Floats
+    is_equality: NDArray[np.bool_]
 
-    def excess(self, x: Floats, vectorized: bool) -> Floats:
-        """How far each value lies outside its limits, one row per point; infinite if not finite."""
+    def values(self, x: Floats, vectorized: bool) -> Floats:
+        """One row per point."""
         if vectorized:
             values = _real(self.fun(x.T.copy()))
             flat = values.ndim < 2 and values.size != x.shape[1] and values.size % len(x) == 0
@@ -46,19 +63,30 @@ class Constraint:
             raise ValueError(
                 f"a constraint returned {values.shape[1]} values but has {self.low.size} limits"
             )
+        return values
+
+    def excess(self, values: Floats) -> Floats:
+        """How far each value lies outside its limits; infinite if it is not finite."""
         with np.errstate(invalid="ignore"):
             excess = np.maximum(np.maximum(self.low - values, values - self.high), 0.0)
         return np.where(np.isfinite(values), excess, np.inf)
+
+    def deviations(self, values: Floats) -> Floats:
+        """For the equalities among the values, how far each is from exact."""
+        chosen = np.broadcast_to(self.is_equality, values.shape[1])
+        low, high = (np.broadcast_to(side, len(chosen))[chosen] for side in (self.low, self.high))
+        return values[:, chosen] - (low + high) / 2
 
 
 def _listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
 
 
-def _scipy_form(given: Any, dim: int) -> tuple[Any, Any, Any]:
+def _scipy_form(given: Any, dim: int) -> tuple[Any, Any, Any, Any]:
+    """The function, its further arguments, and its limits."""
     if isinstance(given, dict) and given.get("type") in ("eq", "ineq") and "fun" in given:
         high = 0.0 if given["type"] == "eq" else np.inf
-        return lambda x: given["fun"](x, *given.get("args", ())), 0.0, high
+        return given["fun"], given.get("args", ()), 0.0, high
     if not hasattr(given, "lb"):
         raise TypeError(
             "constraints takes NonlinearConstraint, LinearConstraint, Bounds or SciPy's "
@@ -67,24 +95,37 @@ def _scipy_form(given: Any, dim: int) -> tuple[Any, Any, Any]:
     if hasattr(given, "A"):
         if given.A.shape[1] != dim:
             raise ValueError(f"a LinearConstraint has {given.A.shape[1]} columns; it needs {dim}")
-        return given.A.dot, given.lb, given.ub
-    return getattr(given, "fun", np.asarray), given.lb, given.ub
+        return given.A.dot, (), given.lb, given.ub
+    return getattr(given, "fun", np.asarray), (), given.lb, given.ub
+
+
+def _is_linear(given: Any) -> bool:
+    return hasattr(given, "lb") and not hasattr(given, "fun")
+
+
+def _constraint(fun: Any, low: Any, high: Any, tolerances: Tolerances) -> Constraint:
+    low, high = np.broadcast_arrays(*(np.asarray(x, dtype=float).ravel() for x in (low, high)))
+    if not (low <= high).all():
+        raise ValueError(f"a constraint's limits must have lb ≤ ub, not {low} and {high}")
+    slack = np.where(low == high, tolerances.equality, tolerances.inequality)
+    return Constraint(fun, low - slack, high + slack, low == high)
 
 
 def as_constraints(
-    scipy_forms: Any, inequalities: Any, equalities: Any, tolerance: float, dim: int
+    scipy_forms: Any,
+    inequalities: Any,
+    equalities: Any,
+    tolerances: Tolerances,
+    dim: int,
+    variables: Variables | None = None,
 ) -> list[Constraint]:
-    """All of a problem's constraints in one form. Equalities are widened by `tolerance`."""
+    """All of a problem's constraints in one form."""
+    if variables and any(map(_is_linear, _listed(scipy_forms))):
+        raise TypeError("with variables, write a linear constraint as a function of their names")
     forms = [_scipy_form(given, dim) for given in _listed(scipy_forms)]
-    forms += [(g, -np.inf, 0.0) for g in _listed(inequalities)]
-    forms += [(h, 0.0, 0.0) for h in _listed(equalities)]
-    constraints = []
-    for fun, *sides in forms:
-        if not callable(fun):
-            raise TypeError(f"a constraint must be a function, not {fun!r}")
-        low, high = np.broadcast_arrays(*(np.asarray(side, dtype=float).ravel() for side in sides))
-        if not (low <= high).all():
-            raise ValueError(f"a constraint's limits must have lb ≤ ub, not {low} and {high}")
-        slack = np.where(low == high, tolerance, 0.0)
-        constraints.append(Constraint(fun, low - slack, high + slack))
-    return constraints
+    forms += [(g, (), -np.inf, 0.0) for g in _listed(inequalities)]
+    forms += [(h, (), 0.0, 0.0) for h in _listed(equalities)]
+    return [
+        _constraint(of_point(fun, "a constraint", variables, args), low, high, tolerances)
+        for fun, args, low, high in forms
+    ]
