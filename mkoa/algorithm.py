@@ -12,6 +12,9 @@ import numpy as np
 
 from mkoa import limits
 from mkoa.adapters import numpy_extras
+from mkoa.computing.calls import Workers
+from mkoa.computing.computer import Computer
+from mkoa.computing.conclusion import concluded
 from mkoa.core.facts import Facts
 from mkoa.objective import Objective
 from mkoa.problems.problem import Problem
@@ -84,6 +87,7 @@ class Algorithm(ABC):
         seed: Any,
         handling: ConstraintRule,
         cost: IterationCost | None = None,
+        workers: Workers = 1,
         **watch: Any,
     ) -> Result:
         """One run. `watch` takes the further arguments of a `Run`."""
@@ -96,20 +100,24 @@ class Algorithm(ABC):
         cost = cost or self.iteration_cost(problem, parameters, budget)
         # A noisy objective draws from the global states.
         noise = seeded(int(seed) % 2**64 if isinstance(seed, Integral) else run_seed)
+        is_seeded = seed is not None or problem.fresh_evaluations
+        problem = problem.for_seed(run_seed)
+        computer = Computer(problem, run_seed, workers)
         run = Run(
-            problem.for_seed(run_seed), budget, handling, joins_starts=self.joins_starts, **watch
+            problem, budget, handling, joins_starts=self.joins_starts, computer=computer, **watch
         )
         try:
-            with noise if seed is not None else nullcontext(), numpy_extras.available(), run:
-                if len(problem.x0) and not self.joins_starts:
-                    fun = Objective(run)
-                    fun.drive(lambda: fun(problem.x0), run_seed)
-                self.search(run, run_seed, parameters, cost)
+            with noise if is_seeded else nullcontext(), numpy_extras.available(), computer.opened():
+                with run:
+                    if len(problem.x0) and not self.joins_starts:
+                        fun = Objective(run)
+                        fun.drive(lambda: fun(problem.x0), run_seed)
+                    self.search(run, run_seed, parameters, cost)
+                return concluded(run.result(), computer, run_seed)
         except KeyboardInterrupt as interrupt:
             stopped = Interrupted().with_traceback(interrupt.__traceback__)
             stopped.result = run.result()
             raise stopped from None
-        return run.result()
 
 
 @cache

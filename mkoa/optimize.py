@@ -1,7 +1,6 @@
 """`minimize`, with SciPy's habits."""
 
 import inspect
-import math
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -14,11 +13,11 @@ import numpy as np
 
 from mkoa import limits
 from mkoa.adapters.languages import language_of
-from mkoa.algorithms import cmaes
 from mkoa.catalogue import Method, get_algorithm
-from mkoa.core.optimum import beats_optimum, error_of
+from mkoa.computing.calls import Workers, checked_workers
 from mkoa.problems.problem import Problem
-from mkoa.run import Budget, ConstraintRule, Interrupted, Result, Run
+from mkoa.run import Budget, ConstraintRule, Interrupted, Run
+from mkoa.scipy_result import advise, as_scipys
 from mkoa.trial.before_minimize import tried_options
 
 if TYPE_CHECKING:
@@ -43,6 +42,7 @@ def minimize(
     options: Mapping[str, Any] | None = None,
     constraint_rule: str = ConstraintRule.rule,
     penalty: float = ConstraintRule.weight,
+    workers: Workers = 1,
     **description: Any,
 ) -> "OptimizeResult":
     """Optimise a `Problem`, or a function within `bounds`.
@@ -82,9 +82,11 @@ def minimize(
         How the algorithm sees constraints.
     penalty : float, default 1e10
         The weight of the violations under the first rule.
+    workers : int or callable, default 1
+        So many processes evaluate the points that the algorithm asks for together; -1 uses all
+        cores. A function like `map`, such as that of a pool, is used in their place.
     **description
-        The other arguments of `Problem`: constraints, inequalities, equalities,
-        equality_tolerance, integrality, maximize, optimum and vectorized.
+        The other arguments of `Problem`, such as variables, inequalities, metrics and noisy.
 
     Returns
     -------
@@ -93,6 +95,7 @@ def minimize(
         there was none, `success` is false and they are the least infeasible point. Also `nfev`,
         `nit`, `message`, `feasible`, `maxcv` (the largest violation), `beats_optimum`, and `curve`,
         of shape (n, 2): evaluations and the best value, at each improvement and at the end.
+        `solution` has the values of named variables, and `metrics` the problem's own metrics.
 
     Raises
     ------
@@ -113,6 +116,7 @@ def minimize(
     budget = _as_budget(given, maxiter=maxiter, maxfev=maxfev, maxtime=maxtime, maxstall=maxstall)
     handling = ConstraintRule(constraint_rule, penalty)
     watch: dict[str, Any] = {"on_iteration": _watcher(callback), "check_shapes": True}
+    workers = checked_workers(workers)
     with _opened(fun, rng) as objective, _quiet_interrupts():
         problem = _as_problem(objective, bounds, args, description)
         problem = problem if x0 is None else problem.starting_at(x0)
@@ -122,17 +126,33 @@ def minimize(
         algorithm.check_size(parameters, problem.dim)
         if budget.seconds:
             algorithm.prepare(parameters)
+        watch["workers"] = _usable_workers(workers, problem)
         try:
             result = algorithm.solve(problem, parameters, budget, rng, handling, **watch)
         except Interrupted as interrupt:
-            best = interrupt.result = _as_scipys(interrupt.result, problem)
+            best = interrupt.result = as_scipys(interrupt.result, problem)
             best.update(success=False, message="Ctrl-C stopped the run.")
             interrupt.add_note(
                 f"The best point so far has fun = {best.fun!r} at x = {best.x.tolist()}. It is "
                 "this exception's `result`; at a prompt, sys.last_value.result."
             )
             raise
-    return _as_scipys(result, problem)
+    advise(result, handling)
+    best = as_scipys(result, problem)
+    if error := result.metrics_error:
+        vars(error)["result"] = best
+        error.add_note("Only metrics failed. The run's result is this exception's `result`.")
+        raise error
+    return best
+
+
+def _usable_workers(workers: Workers, problem: Problem) -> Workers:
+    is_in_python = not (problem.is_foreign or problem.machine_code()[0])
+    if workers == 1 or (is_in_python and not problem.vectorized):
+        return workers
+    why = "is vectorized" if is_in_python else "is not a function in Python"
+    warnings.warn(f"workers has no effect, since the objective {why}.", stacklevel=3)
+    return 1
 
 
 def _opened(fun: Any, rng: Any) -> AbstractContextManager[Any]:
@@ -152,35 +172,6 @@ def _quiet_interrupts() -> Iterator[None]:
         yield
     finally:
         sys.unraisablehook = usual
-
-
-def _as_scipys(result: Result, problem: Problem) -> "OptimizeResult":
-    from scipy.optimize import OptimizeResult  # A slow import, which studies do not need.
-
-    message = _message(result)
-    error = error_of(result.value, problem.optimum, problem.maximize)
-    suspicious = bool(result.feasible and beats_optimum(result.value, error))
-    if suspicious:
-        doubt = f"{result.value!r} is better than the declared optimum {problem.optimum!r}."
-        warnings.warn(f"{doubt} Check the optimum and the problem.", stacklevel=3)
-        message = f"{message} The result {doubt}"
-    if "tolerance_stops" in result.remarks:
-        warnings.warn(cmaes.TOO_SOON, stacklevel=3)
-    curve = np.column_stack([result.curve["evaluation"], result.curve["value"]])
-    if len(curve) and curve[-1, 0] < result.evaluations:
-        curve = np.vstack([curve, [result.evaluations, result.value]])
-    return OptimizeResult(
-        x=result.x,
-        fun=result.value,
-        nfev=result.evaluations,
-        nit=result.iterations,
-        success=result.feasible and not result.interrupted,
-        message=message,
-        feasible=result.feasible,
-        maxcv=result.violation,
-        beats_optimum=suspicious,
-        curve=curve,
-    )
 
 
 def _as_problem(fun: Any, bounds: Any, args: Any, extras: dict[str, Any]) -> Problem:
@@ -233,31 +224,14 @@ def _watcher(callback: Any) -> Callable[[Run], bool] | None:
 
     def watch(run: Run) -> bool:
         x, value = run.best()
-        counts = {"nfev": int(run.state["evaluations"]), "nit": int(run.state["iterations"])}
+        facts: dict[str, Any] = {"nfev": run.evaluations, "nit": int(run.state["iterations"])}
+        if run.problem.variables:
+            facts["solution"] = run.problem.solution(x)
         try:
             if wants_result:
-                return bool(callback(intermediate_result=OptimizeResult(x=x, fun=value, **counts)))
+                return bool(callback(intermediate_result=OptimizeResult(x=x, fun=value, **facts)))
             return bool(callback(x))
         except StopIteration:
             return True
 
     return watch
-
-
-def _message(result: Result) -> str:
-    if result.evaluations == 0:
-        return "The algorithm returned without evaluating any point."
-    if not result.feasible and not math.isfinite(result.value):
-        return "No finite value was found: the objective gave NaN or infinity."
-    if not result.feasible:
-        return (
-            "No feasible point was found: the best still violates a constraint by"
-            f" {result.violation:.3g}."
-        )
-    if result.interrupted:
-        return "The callback stopped the run."
-    if result.stalled:
-        return "The run stalled: maxstall evaluations in a row brought no improvement."
-    if result.spent:
-        return "The budget was used."
-    return "The algorithm stopped before the end of its budget."

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from mkoa import limits
 from mkoa.clock import Clock
+from mkoa.computing.computer import Computer
 from mkoa.core.evaluator import (
     ARRAYS,
     COMPUTE,
@@ -25,6 +26,7 @@ from mkoa.core.evaluator import (
 from mkoa.core.jit import Floats
 from mkoa.pauses import working_time
 from mkoa.problems.problem import PartlyComputed, Problem
+from mkoa.problems.variables import Solution
 
 RULES = ("penalty", "feasibility_first")
 _Callback = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_int64)
@@ -82,6 +84,9 @@ class Result:
     stalled: bool = False  # Whether the lack of improvement did.
     remarks: dict[str, Any] = field(default_factory=dict)  # What an adapter had to do for it.
     reported: Any = None  # What the algorithm itself returned, which only `check` looks at.
+    solution: Solution | None = None  # The values of the problem's variables, if it has names.
+    metrics: dict[str, float] = field(default_factory=dict)  # The problem's own.
+    metrics_error: Exception | None = None
 
 
 class Interrupted(KeyboardInterrupt):
@@ -102,8 +107,12 @@ class Run:
         time_limit: float | None = None,
         check_shapes: bool = False,
         joins_starts: bool = False,
+        computer: Computer | None = None,
+        on_points: Callable[[Floats], None] | None = None,
     ) -> None:
+        """`on_points` sees each batch before it is computed. That changes no bit of the result."""
         self.problem, self.budget = problem, budget
+        self._computer, self._on_points = computer or Computer(problem), on_points
         self.interrupted = False  # Whether `on_iteration` returned True to end the run.
         self.remarks: dict[str, Any] = {}
         self.reported: Any = None
@@ -124,7 +133,7 @@ class Run:
             state["target"] = self._sign * problem.optimum + budget.target_error
         state["penalty"] = handling.weight if handling.rule == "penalty" else 0.0
         state["best_value"], state["best_violation"] = math.nan, math.inf
-        state["kernel"], state["data"] = problem.machine_code()
+        state["kernel"], state["data"] = (0, 0) if on_points else problem.machine_code()
         state["watched"] = on_iteration is not None
         self._tenths = []  # The evaluations after which the best point is still to be noted.
         if budget.evaluations and problem.constraint_count is not None:
@@ -227,11 +236,13 @@ class Run:
 
     def _compute(self, count: int) -> None:
         points, outcomes = self.evaluator.points[:count], self.evaluator.outcomes[:count]
+        if self._on_points:
+            self._on_points(points)
         if self._unchecked and count == self.problem.dim > 1:  # A square hides a mistaken axis.
-            self.problem.compute(points[:-1], outcomes[:-1])
-            self.problem.compute(points[-1:], outcomes[-1:])
+            self._computer.compute(points[:-1], outcomes[:-1])
+            self._computer.compute(points[-1:], outcomes[-1:])
         else:
-            self.problem.compute(points, outcomes)
+            self._computer.compute(points, outcomes)
         self._unchecked = False
 
     def _answer(self, reason: int, count: int) -> None:
@@ -279,8 +290,11 @@ class Run:
         self.remarks |= {
             name: int(state[name]) for name in ("clipped", "not_numbers") if state[name]
         }
+        self.remarks |= self._computer.remarks(float(state["penalty"]))
+        x, value = self.best()
         return Result(
-            *self.best(),
+            x,
+            value,
             violation=float(state["best_largest"]),
             feasible=bool(state["best_violation"] == 0.0),
             evaluations=int(state["evaluations"]),
@@ -291,4 +305,5 @@ class Run:
             stalled=self.has_stalled,
             remarks=self.remarks,
             reported=self.reported,
+            solution=self.problem.solution(x),
         )

@@ -28,6 +28,11 @@ def share_with_numba() -> None:
     _helperlib.rnd_set_state(pythons, (position, words))
 
 
+def entropy() -> random.Random | None:
+    """What stands in for the system's randomness just now, if anything does."""
+    return _entropies[-1] if _entropies else None
+
+
 def _seed_python(a: Any = None, version: int = 2) -> None:
     _real_seed(_entropies[-1].getrandbits(128) if a is None and _entropies else a, version)
 
@@ -45,13 +50,13 @@ def seeded_entropy(seed: int) -> Iterator[None]:
         yield
         return
     before = source.randbits, random.seed
-    _entropies.append(entropy := random.Random(seed))
-    source.randbits, random.seed = entropy.getrandbits, _seed_python
+    _entropies.append(stand_in := random.Random(seed))
+    source.randbits, random.seed = stand_in.getrandbits, _seed_python
     try:
         yield
     finally:
         source.randbits, random.seed = before
-        _entropies.remove(entropy)
+        _entropies.remove(stand_in)
 
 
 @contextmanager

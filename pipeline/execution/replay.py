@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from mkoa.core.jit import Floats
 from mkoa.problems.problem import Problem
@@ -13,22 +14,8 @@ from pipeline.model.cells import Cell
 Observer = Callable[[Floats], None]
 
 
-class _Watched(Problem):
-    """Has no machine code, so the evaluator brings every point here. The bits are the same."""
-
-    def __init__(self, problem: Problem, observer: Observer) -> None:
-        vars(self).update(vars(problem), constraint_count=problem.constraint_count)
-        self._problem, self._observer = problem, observer
-
-    def for_seed(self, seed: int) -> Problem:
-        return _Watched(self._problem.for_seed(seed), self._observer)
-
-    def decode(self, x: Floats) -> Floats:
-        return self._problem.decode(x)
-
-    def compute(self, x: Floats, outcomes: Floats) -> None:
-        self._observer(self.decode(x.copy()))
-        self._problem.compute(x, outcomes)
+def _show(problem: Problem, observer: Observer, points: Floats) -> None:
+    observer(problem.decode(points.copy()))
 
 
 def replay(cell: Cell, number: int, problem: Problem, observer: Observer) -> Result:
@@ -36,4 +23,5 @@ def replay(cell: Cell, number: int, problem: Problem, observer: Observer) -> Res
     cell = replace(cell, time_limit=None)  # Watching slows the run.
     with output_cap.capped():
         cost = iteration_cost(cell, problem)
-        return solve(cell, _Watched(problem, observer), cell.seed(number), cost).result
+        on_points = partial(_show, problem, observer)
+        return solve(cell, problem, cell.seed(number), cost, on_points=on_points).result

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
-from mkoa.core.jit import unless_busy
+from mkoa.core.jit import Floats, unless_busy
 from mkoa.pauses import working_time
 from mkoa.problems.problem import Problem
 from mkoa.run import Result
@@ -35,6 +35,7 @@ def solve(
     cost: IterationCost | None,
     root: str = "",
     guard: Guard = nullcontext,
+    on_points: Callable[[Floats], None] | None = None,
 ) -> Solved:
     """`root` is where a worker has a copy of the user's folders."""
     parameters = cell.algorithm.parameters
@@ -54,6 +55,7 @@ def solve(
                 cell.handling,
                 cost,
                 time_limit=cell.time_limit,
+                on_points=on_points,
             )
             return Solved(result, working_time() - start)
 

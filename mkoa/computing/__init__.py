@@ -1,0 +1,1 @@
+"""What stands between the evaluator and a problem that Python computes, for one run."""
