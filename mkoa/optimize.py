@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mkoa import limits
+from mkoa.adapters.language import ProblemSetup
 from mkoa.adapters.languages import language_of
 from mkoa.catalogue import Method, get_algorithm
 from mkoa.computing.calls import Workers, checked_workers
@@ -51,7 +52,7 @@ def minimize(
     ----------
     fun : Problem, callable or str
         A `Problem`; ``fun(x, *args)``, which returns a number for x of shape (D,); or a `.m` file
-        that defines a problem.
+        that is such a function, or that defines a problem.
     bounds : array_like of shape (D, 2), or scipy.optimize.Bounds
         A (low, high) pair per variable. A `Problem` brings its own.
     args : tuple, optional
@@ -117,8 +118,8 @@ def minimize(
     handling = ConstraintRule(constraint_rule, penalty)
     watch: dict[str, Any] = {"on_iteration": _watcher(callback), "check_shapes": True}
     workers = checked_workers(workers)
-    with _opened(fun, rng) as objective, _quiet_interrupts():
-        problem = _as_problem(objective, bounds, args, description)
+    args = args if isinstance(args, tuple) else (args,)
+    with _opened(fun, bounds, args, description, rng) as problem, _quiet_interrupts():
         problem = problem if x0 is None else problem.starting_at(x0)
         given = tried_options(method, given, problem.bounds, budget)
         algorithm = get_algorithm(method, given)
@@ -155,12 +156,20 @@ def _usable_workers(workers: Workers, problem: Problem) -> Workers:
     return 1
 
 
-def _opened(fun: Any, rng: Any) -> AbstractContextManager[Any]:
+def _opened(
+    fun: Any, bounds: Any, args: tuple[Any, ...], description: dict[str, Any], rng: Any
+) -> AbstractContextManager[Problem]:
     language = language_of(fun) if isinstance(fun, str | Path) else None
+    outputs = description.pop("outputs", ()) if language else ()
+    _check_names(description)
     if language is None:
-        return nullcontext(fun)
+        return nullcontext(_as_problem(fun, bounds, args, description))
     seed = rng if isinstance(rng, Integral) else np.random.default_rng(rng).integers(2**32)
-    return language.open_problem(Path(fun).expanduser(), "", int(seed))
+    path = Path(fun).expanduser()
+    setup = ProblemSetup(bounds=bounds, args=args, outputs=outputs, description=description)
+    for note in language.problem_notes(path, setup):
+        warnings.warn(note, stacklevel=3)
+    return language.open_problem(path, "", int(seed), setup)
 
 
 @contextmanager
@@ -174,7 +183,7 @@ def _quiet_interrupts() -> Iterator[None]:
         sys.unraisablehook = usual
 
 
-def _as_problem(fun: Any, bounds: Any, args: Any, extras: dict[str, Any]) -> Problem:
+def _check_names(extras: dict[str, Any]) -> None:
     known = [name for name in inspect.signature(Problem).parameters if name not in ("fun", "args")]
     unknown = [name for name in extras if name not in known]
     if unknown:
@@ -182,7 +191,9 @@ def _as_problem(fun: Any, bounds: Any, args: Any, extras: dict[str, Any]) -> Pro
             f"minimize has no argument {unknown[0]!r}; the seed is rng, parameters of the "
             f"algorithm go in options, and a problem takes {', '.join(known)}"
         )
-    args = args if isinstance(args, tuple) else (args,)
+
+
+def _as_problem(fun: Any, bounds: Any, args: tuple[Any, ...], extras: dict[str, Any]) -> Problem:
     if not isinstance(fun, Problem):
         return Problem(fun, bounds, args=args, **extras)
     same_box = bounds is None or np.array_equal(Problem(fun, bounds).bounds, fun.bounds)

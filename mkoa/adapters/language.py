@@ -1,10 +1,11 @@
 """What an adapter offers for a language other than Python, whose files another program runs."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from mkoa.adapters.arguments import Guess
 from mkoa.adapters.signature_adapter import SignatureAdapter
@@ -33,6 +34,18 @@ class FileAlgorithm(SignatureAdapter):
 
 
 @dataclass(frozen=True)
+class ProblemSetup:
+    """What a user says of a problem beside its file."""
+
+    passes_function: bool = False  # Whether the file gets the function's name or number.
+    dim: int | None = None
+    bounds: Any = None
+    args: Sequence[Any] = ()  # Further inputs. A `Path` stands for the data in that file.
+    outputs: Sequence[str] = ()  # What each output of an objective is.
+    description: Mapping[str, Any] = field(default_factory=dict)  # For the `Problem`.
+
+
+@dataclass(frozen=True)
 class Language:
     name: str
     suffix: str  # Of its files.
@@ -43,9 +56,10 @@ class Language:
     companions: Callable[[Path], list[Path]]  # A file, with all that it may use.
     meaning: Callable[[Path], str]  # A file's code, without comments.
     # From a file and the functions that a user chose in it, if any: the names of its problems.
-    problem_names: Callable[[Path, list[str]], list[str]]
+    problem_names: Callable[[Path, list[str], ProblemSetup], list[str]]
+    problem_notes: Callable[[Path, ProblemSetup], list[str]]  # On what is not used.
     # From a file, one of those names and a seed.
-    open_problem: Callable[[Path, str, int], AbstractContextManager[Problem]]
+    open_problem: Callable[[Path, str, int, ProblemSetup], AbstractContextManager[Problem]]
     problem_revision: Callable[[Release], str]
     parts: tuple[CodePart, ...]  # The adapter's code that decides results.
     package: str  # The files that it opens are not those of a user's code.

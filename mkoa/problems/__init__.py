@@ -44,6 +44,8 @@ def function_name(suite: Suite, function: str | int) -> str:
     text = str(function).strip()
     number = text[1:] if text[:1] in "Ff" else text
     wanted = f"F{int(number)}" if number.isdecimal() else text
+    if text in suite.choices:
+        return text
     for name in suite.choices:
         if name.lower() in (text.lower(), wanted.lower(), f"rc{text}"):
             return name

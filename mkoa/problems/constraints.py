@@ -78,7 +78,7 @@ class Constraint:
         return values[:, chosen] - (low + high) / 2
 
 
-def _listed(given: Any) -> list[Any]:
+def listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [] if given is None else [given]
 
 
@@ -120,11 +120,11 @@ def as_constraints(
     variables: Variables | None = None,
 ) -> list[Constraint]:
     """All of a problem's constraints in one form."""
-    if variables and any(map(_is_linear, _listed(scipy_forms))):
+    if variables and any(map(_is_linear, listed(scipy_forms))):
         raise TypeError("with variables, write a linear constraint as a function of their names")
-    forms = [_scipy_form(given, dim) for given in _listed(scipy_forms)]
-    forms += [(g, (), -np.inf, 0.0) for g in _listed(inequalities)]
-    forms += [(h, (), 0.0, 0.0) for h in _listed(equalities)]
+    forms = [_scipy_form(given, dim) for given in listed(scipy_forms)]
+    forms += [(g, (), -np.inf, 0.0) for g in listed(inequalities)]
+    forms += [(h, (), 0.0, 0.0) for h in listed(equalities)]
     return [
         _constraint(of_point(fun, "a constraint", variables, args), low, high, tolerances)
         for fun, args, low, high in forms

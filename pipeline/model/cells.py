@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -20,8 +20,10 @@ from mkoa.revisions import CURRENT, Release
 from mkoa.run import Budget, ConstraintRule
 from pipeline.model.cell_key import CellKey
 from pipeline.model.records import Identity, RunFields
+from pipeline.usercode.families import family, problems_in
 from pipeline.usercode.inputs import BUILT_IN, Hashes, name_of
 from pipeline.usercode.scripts import Script, loaded, method_in
+from pipeline.usercode.setups import PASSES_FUNCTION, setup_of
 
 _LATER_BUDGETS = ("seconds", "stall")
 
@@ -64,6 +66,10 @@ class ProblemSpec:
     constrained: bool = False
     asked_dim: int | None = None
     script: Script | None = None
+    family: str = ""  # In a Python file: the function or collection that the user chose.
+    setup: dict[str, Any] = field(default_factory=dict)  # The keys of `suite` for another language.
+    fresh_evaluations: int = 0  # If it is noisy.
+    has_drawing: bool = False
 
     @property
     def has_instances(self) -> bool:
@@ -81,11 +87,17 @@ class ProblemSpec:
             yield get_problem(self.suite, self.function, self.asked_dim, instance)
         elif language := self.script.language:
             path = self.script.path_from_home()
-            with language.open_problem(path, self.function, seed) as problem:
+            with language.open_problem(path, self.function, seed, setup_of(self.setup)) as problem:
                 yield problem
         else:
             with loaded(self.script, root, seed=seed) as module:
-                yield vars(module)[self.function]
+                names = vars(module)
+                if self.family:
+                    yield family(names, self.family, self.asked_dim, seed)[self.function]
+                elif isinstance(names.get(self.function), Problem):
+                    yield names[self.function]
+                else:
+                    yield problems_in(names)[self.function]
 
     def source_revision(self, release: Release = CURRENT) -> str:
         """Of its code alone, so that the functions of a suite have it in common."""
@@ -98,7 +110,11 @@ class ProblemSpec:
 
     def revision(self, release: Release = CURRENT) -> str:
         if self.script is not None:
-            return self.source_revision(release)
+            revision = self.source_revision(release)
+            setup = {key: value for key, value in self.setup.items() if key != PASSES_FUNCTION}
+            if self.family or setup:
+                return digest(revision, json.dumps([self.family, self.asked_dim, setup]))
+            return revision
         with self.load() as problem:
             data = getattr(problem, "data_digest", "")
         versions = map(version, get_suite(self.suite).packages)

@@ -5,6 +5,12 @@ from typing import Any, NotRequired, TypedDict
 
 # A branch of the config whose keys depend on the choice of algorithm or suite.
 Node = dict[str, Any]
+# Keys of `suite` for a problem in another language. The first go to its `Problem` as they are.
+DESCRIPTION_KEYS = (
+    *("maximize", "optimum", "integrality", "noisy"),
+    *("equality_tolerance", "inequality_tolerance"),
+)
+SETUP_KEYS = (*DESCRIPTION_KEYS, "bounds", "args", "outputs")
 
 # The other branches, as in conf/config.yaml. A job holds what the user typed, so a value has its
 # type only once the plan has checked it.

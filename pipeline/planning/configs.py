@@ -25,7 +25,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from pipeline.errors import UserError
-from pipeline.model.jobs import Job, Node, keys_of
+from pipeline.model.jobs import SETUP_KEYS, Job, Node, keys_of
 from pipeline.planning import config_search, hydra_keys
 from pipeline.planning.overrides import MOST_JOBS, axis
 from pipeline.support.shell_text import override, quoted
@@ -46,7 +46,9 @@ _OPEN = (
     "imports.columns.",
     "imports.only.",
     "compare_with.",
+    "suite.args.",
 )  # Branches whose keys the user chooses.
+_OF_A_FILE = [f"suite.{key}" for key in SETUP_KEYS]
 Axes = dict[str, list[Override]]
 
 
@@ -104,7 +106,7 @@ class _Composer:
         self._known = list(keys_of(self.resolved([])))
 
     def _refuse_unknown(self, key: str) -> None:
-        if key not in self._known and not key.startswith(_OPEN):
+        if key not in (*self._known, *_OF_A_FILE) and not key.startswith(_OPEN):
             near = [k for k in self._known if k.split(".")[0] == key.split(".")[0]]
             choices = ", ".join(near or [*GROUPS, *self._known])
             raise UserError(f"unknown key {key!r}; choose from {choices}")

@@ -62,7 +62,7 @@ def _official_budget(problem: ProblemSpec) -> int:
 
 def _budget(node: BudgetNode, problem: ProblemSpec) -> tuple[Budget, str]:
     """Its text is the same for all functions of one comparison."""
-    shares_dim = problem.asked_dim and not get_suite(problem.suite).fixed
+    shares_dim = problem.asked_dim and not (problem.script or get_suite(problem.suite).fixed)
     if official := node["evaluations"] == rules.OFFICIAL:
         node = node | {"evaluations": _official_budget(problem)}
     iterations = optional_count("budget.iterations", node["iterations"], limits.BUDGET)
@@ -143,6 +143,11 @@ def _cells(job: Job, planned: Planned, problems: list[ProblemSpec]) -> Iterator[
         budget, text = _budget(job.budget, problem)
         if limit and budget.seconds and limit <= budget.seconds:
             raise UserError("time_limit would fail every run; raise it above budget.seconds")
+        if budget.target_error and problem.fresh_evaluations and problem.optimum is not None:
+            raise UserError(
+                f"{problem.function} is noisy, so a lucky draw would end its runs; leave out "
+                "budget.target_error"
+            )
         code, witness = code_of(planned.spec, problem, budget), planned.witnesses[problem.dim]
         yield Cell(
             planned.spec, problem, budget, handling, base, code, runs, text, limit, "", witness
@@ -163,7 +168,7 @@ def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()
         for job in jobs:
             if (key := json.dumps(job.suite)) not in suites:
                 suites[key] = problems_of(job.suite, scripts)
-            specs, boxes = suites[key]
+            specs, boxes, _ = suites[key]
             dims = sorted({problem.dim for problem in specs})
             setting = Setting(boxes, dims, _budget(job.budget, specs[0])[0])
             if planned := algorithm_of(job, setting, scripts, trials):
@@ -185,7 +190,7 @@ def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()
             f"{name} has {', '.join(keys) or 'none'}" for name, keys in offered.items()
         )
         raise UserError(f"no algorithm of this study has a parameter {unknown[0]!r}. {choices}")
-    problems = [problem for specs, _ in suites.values() for problem in specs]
+    problems = [problem for suite in suites.values() for problem in suite.specs]
     settings = read_settings(jobs, "_".join(dict.fromkeys(problem.suite for problem in problems)))
     wish = settings.analysis.presentation
     in_use = {*names, *wish.labels, *wish.order, settings.analysis.reference or ""}
@@ -200,6 +205,7 @@ def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()
         jobs,
         [redact(text) for text in arguments],
         snapshot,
+        list(dict.fromkeys(note for suite in suites.values() for note in suite.notes)),
     )
     _check(plan)
     return plan
@@ -221,7 +227,10 @@ def _check(plan: Plan) -> None:
         name = min(both)
         raise UserError(f"a file of yours and a built-in suite are both named {name}; rename it")
     if len({cell.cell_key for cell in plan.cells}) < len(plan.cells):
-        raise UserError("two different algorithms or problems have the same name; rename one")
+        raise UserError(
+            "two different algorithms or problems have the same name and size; rename one, or run "
+            "them in studies of their own"
+        )
 
 
 def _check_contest(official: bool | str, cells: list[Cell], jobs: list[Job]) -> None:

@@ -53,13 +53,13 @@ def plan_keeping_runs(jobs: list[Job], arguments: list[str]) -> Plan:
         with suppress(UserError):  # Then Octave cannot have run it.
             plan = _planned([replace(job, matlab=installed.OCTAVE) for job in jobs], arguments)
             if _has_stored_runs(plan):
-                return replace(plan, notes=[_IN_OCTAVE])
+                return replace(plan, notes=[*plan.notes, _IN_OCTAVE])
     plan = _planned(jobs, arguments)
     if any(cell.uses(MATLAB) for cell in plan.cells) and not installed.stated_version(
         installed.program()
     ):
         os.environ[versions.LEFT_OUT] = "true"
         if _has_stored_runs(as_released := _planned(jobs, arguments)):
-            return replace(as_released, notes=[_WITHOUT_VERSION])
+            return replace(as_released, notes=[*as_released.notes, _WITHOUT_VERSION])
         del os.environ[versions.LEFT_OUT]
     return plan

@@ -11,7 +11,7 @@ import os
 import re
 import sys
 import traceback
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from importlib.machinery import ModuleSpec, PathFinder
@@ -242,6 +242,7 @@ def own_traceback(error: BaseException) -> str:
 class Opened:
     script: Script
     names: dict[str, Any]  # What it defines.
+    problems_made: int = 0  # When it is imported.
 
 
 class Scripts:
@@ -269,13 +270,13 @@ class Scripts:
             self._opened[file] = self._list_files(file, language) if language else self._load(file)
         return self._opened[file], name
 
-    def _hashes(self, files: list[Path]) -> Hashes:
+    def hashes(self, files: Sequence[Path | str]) -> Hashes:
         names = (path_from(self._snapshot.home, file) for file in files)
         return {name: self._snapshot.hash_of(name) for name in names}
 
     def _list_files(self, file: Path, language: Language) -> Opened:
         home, used = self._snapshot.home, language.companions(file)
-        script = Script({MAIN: Source(str(file), "")}, home, named=self._hashes(used) | self._named)
+        script = Script({MAIN: Source(str(file), "")}, home, named=self.hashes(used) | self._named)
         code = (source for source in used if language_of(source))
         meanings = {path_from(home, source): digest(language.meaning(source)) for source in code}
         beside = {path_from(home, f): file_hash(str(f)) for f in old_companions.companions(file)}
@@ -284,7 +285,7 @@ class Scripts:
     def program(self, method: str) -> Script:
         """The files of "exec:COMMAND", other than an installed interpreter."""
         files = executable.files_of(method)
-        named = self._hashes([file for file in files if is_own(str(file))] or files) | self._named
+        named = self.hashes([file for file in files if is_own(str(file))] or files) | self._named
         sources = {MAIN: Source(str(files[-1]), "")}
         return _completed(
             Script(sources, self._snapshot.home, named=named, is_program=True), {}, named
@@ -310,4 +311,5 @@ class Scripts:
         caches = bool(cached) and len(sources) > 1
         script, home = replace(script, files=files, caches=caches), script.home
         meanings = {name_of(s.path, home): meaning_of(s.text) for s in sources.values()}
-        return Opened(_completed(script, meanings, files | self._named), vars(module))
+        script = _completed(script, meanings, files | self._named)
+        return Opened(script, vars(module), watch.problems_made)

@@ -18,6 +18,7 @@ from urllib.request import url2pathname
 
 from mkoa.adapters import executable
 from mkoa.adapters.languages import LANGUAGES
+from mkoa.problems.problem import Problem
 from pipeline.usercode import inputs
 from pipeline.usercode.inputs import ABSENT, Hashes, Stamp
 from pipeline.usercode.ownership import is_own
@@ -138,6 +139,7 @@ class Watch:
         self._written: dict[str, str] = {}  # Paths, and their names.
         self.scratch: set[str] = set()  # The names of files that were written and then used.
         self.programs = False  # Whether another program was started.
+        self.problems_made = 0  # By the user's own code.
 
     def __enter__(self) -> "Watch":
         _install_hook()
@@ -265,8 +267,12 @@ class Watch:
                     self._listed.setdefault(*folder)
 
     def _on_built_in(self, kind: str, name: str) -> None:
-        if _callers()[1]:
+        modules, is_by_user = _callers()
+        if is_by_user or any(module.startswith(_ADAPTERS) for module in modules):
             self._built_in.add(f"{inputs.BUILT_IN}{kind} {name}")
+
+    def _on_problem(self) -> None:
+        self.problems_made += _callers() == ([Problem.__module__], True)
 
     def _on_program(self, *_: Any) -> None:
         if not any(
@@ -330,4 +336,5 @@ _HANDLERS: dict[str, Callable[..., None]] = {
     "ctypes.dlopen": Watch._on_library,
     "mkoa.missing_module": Watch._on_missing_module,
     "mkoa.built_in": Watch._on_built_in,
+    "mkoa.problem": Watch._on_problem,
 }

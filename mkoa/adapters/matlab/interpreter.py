@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkoa.adapters.matlab import installed, programs, rewriting, toolbox
+from mkoa.adapters.matlab import installed, programs, rewriting, suites, toolbox
 from mkoa.adapters.matlab.channels import Files, channel_kind
 from mkoa.adapters.matlab.errors import MatlabError, explain
 from mkoa.adapters.matlab.installed import program
@@ -103,6 +103,7 @@ class Interpreter:
         self._write("draws", dict.fromkeys(("rand", "randn"), programs.DRAW))
         self._write("closing", {"fclose": programs.FCLOSE})
         self._write("toolbox", toolbox.FUNCTIONS)
+        self._write("suites", suites.FUNCTIONS)
         self.reply(_NUMBER.pack(0))
         self.ask(f"addpath({literal(self.folder / 'toolbox')}, '-end'); mkoa_answer([])")
         self._usual_path = self.ask_text("path")
@@ -190,10 +191,10 @@ class Interpreter:
         return numbers if kind == programs.DONE else Points(int(kind), numbers, bool(real))
 
     def ask(self, command: str) -> Floats:
-        """The answer to a command that evaluates no point."""
+        """The answer to a command that runs no algorithm. It may call a built-in suite."""
         self.send(command)
-        answer = self.receive()
-        assert not isinstance(answer, Points)
+        while isinstance(answer := self.receive(), Points):
+            self.reply(suites.values(answer.rows, answer.numbers).tobytes())
         return answer
 
     def ask_text(self, expression: str) -> str:
@@ -222,7 +223,8 @@ class Interpreter:
             self._copy_of, file = rewriting.rewritten_copy(file, self.folder / "copy", not dim)
         # All seeds from 2³² up would give one stream.
         arguments = f"{literal(file.parent)}, {literal(folders)}, {seed % (2**32 - 1)}"
-        self.ask(f"clear all; rehash; mkoa_begin({arguments}); mkoa_answer([])")
+        served = "" if dim else f"addpath({literal(self.folder / 'suites')}, '-end'); "
+        self.ask(f"clear all; rehash; mkoa_begin({arguments}); {served}mkoa_answer([])")
 
     def end(self) -> None:
         self.ask(

@@ -178,6 +178,15 @@ for k = 1:numel(outputs)
 end
 end
 """,
+    "mkoa_load": r"""
+function data = mkoa_load(file)
+data = load(file);
+if isstruct(data) && numel(fieldnames(data)) == 1
+    variables = struct2cell(data);
+    data = variables{1};
+end
+end
+""",
     # A problem's struct: its fields' names, and one of them as numbers.
     "mkoa_fields": r"""
 function text = mkoa_fields(problem)

@@ -43,6 +43,10 @@ class MFile:
     def uses(self, name: str) -> bool:
         return bool(re.search(rf"(?<![\w.]){re.escape(name)}\b", self.body))
 
+    def needs(self, name: str) -> bool:
+        """Whether it uses an input without asking if it got one."""
+        return self.uses(name) and not re.search(r"\b(nargin|exist|arguments)\b", self.body)
+
     def calls(self, name: str) -> bool:
         """Whether it treats an argument as a function. Indexing looks the same."""
         pattern = re.escape(name)
