@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterable
 from contextlib import closing
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -15,8 +16,10 @@ from mkoa.core.fingerprint import digest, version
 from pipeline.analysis.comparisons import split
 from pipeline.contests import rules, timing
 from pipeline.errors import checking
+from pipeline.execution.drawings import draw_solutions
 from pipeline.execution.file_shipping import FileShipping
 from pipeline.execution.placement import Placement
+from pipeline.execution.progress import Progress
 from pipeline.execution.recheck import recheck
 from pipeline.execution.scheduler import Finished, Interference, Scheduler
 from pipeline.execution.workers import Work
@@ -25,7 +28,7 @@ from pipeline.outside import Imported, merge, read_imports
 from pipeline.planning.plan import Plan, check_analysis
 from pipeline.planning.summary import show_plan, trial_warnings
 from pipeline.report.output_folder import check_output
-from pipeline.storage import frames, manifest, remarks
+from pipeline.storage import frames, manifest, problem_remarks, remarks, unfinished
 from pipeline.storage.failures import show_failures
 from pipeline.storage.lookup import StoredRuns
 from pipeline.storage.manifest import Manifest
@@ -53,21 +56,21 @@ def compute(
     interference: Interference,
     proven: frozenset[str] = frozenset(),
     meanwhile: Work = lambda: None,
+    journals: Path | None = None,
 ) -> Generator[list[Finished], None, None]:
     """The outcomes of `runs`, from workers that last as long as this iterator."""
     settings, own_code = plan.settings, any(cell.scripts for cell in plan.cells)
     for language in LANGUAGES:  # The workers start their own.
         language.close_idle()
-    scheduler = Scheduler(
-        runs, FileShipping(plan.snapshot, settings.run_folders), proven, interference
-    )
+    shipping = FileShipping(plan.snapshot, settings.run_folders)
+    scheduler = Scheduler(runs, shipping, proven, interference, str(journals or ""))
     with (
         Placement(plan, len(runs)).workers(own_code, meanwhile) as workers,
-        terminal.bar("Computing", len(runs)) as progress,
+        closing(Progress(runs, journals)) as progress,
     ):
-        for batch in scheduler.outcomes(workers):
+        for batch in scheduler.outcomes(workers, progress.look):
             yield batch
-            progress.update(len(batch))
+            progress.finish(run for run, _ in batch)
 
 
 def _check_imports(plan: Plan, imported: Imported) -> None:
@@ -101,7 +104,10 @@ def _fill(plan: Plan, stored: StoredRuns, tracker: Tracker) -> None:
     if missing := stored.missing():
         proven = frozenset(run.cell.label for run in done)
         interference = Interference(stored.interfering, found)
-        with closing(compute(plan, missing, interference, proven, _load_report)) as outcomes:
+        may_be_slow = any(run.cell.problem.script for run in missing)
+        journals = unfinished.folder_in(plan.settings.store) if may_be_slow else None
+        outcomes = compute(plan, missing, interference, proven, _load_report, journals)
+        with closing(outcomes):
             for batch in outcomes:
                 stored.add(*((run, outcome.line, outcome.variant) for run, outcome in batch))
                 offer(run for run, _ in batch)
@@ -117,6 +123,7 @@ def _remarks(plan: Plan, stored: StoredRuns) -> list[str]:
         *trial_warnings(plan),
         *dict.fromkeys(serial),
         *remarks.remarks(plan.cells, stored.addresses),
+        *problem_remarks.remarks(plan.cells, stored.addresses, stored.is_noisy),
     ]
 
 
@@ -192,9 +199,10 @@ def run_study(plan: Plan) -> int:
         from pipeline.report.assembly import gather, show_report, write_report
 
         runs, notes = merge(frames.read_runs(plan.cells, stored.addresses), imported)
+        notes += draw_solutions(plan, runs)
         saved = manifest.of_plan(plan, [*_remarks(plan, stored), *notes], stored.variants)
         saved = _timed(replace(saved, readings=imported.readings), plan, stored, store)
-        results = gather(saved, runs, stored.addresses, settings.analysis)
+        results = gather(saved, runs, stored.addresses, settings.analysis, settings.store)
         report = write_report(settings.output, saved, results)
         show_report(report)
         _advise(plan, stored, runs, {run.cell.label for run in missing})

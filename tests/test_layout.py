@@ -22,6 +22,7 @@ ROOMS = {
     "storage": "planning trials usercode analysis compat",
     "compat": "usercode storage",
     "execution": "planning trials usercode storage",
+    "execution.drawings": "execution planning trials usercode storage analysis",
     "tracking": "planning storage compat.old_summaries",
     "outside": "planning storage analysis",
     "contests": "analysis report",

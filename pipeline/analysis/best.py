@@ -1,5 +1,7 @@
 """Which results are the best, and so are shown in bold."""
 
+from typing import Any
+
 import pandas as pd
 
 from pipeline.analysis.comparisons import GOOD
@@ -25,3 +27,10 @@ def best_runs(runs: pd.DataFrame) -> pd.DataFrame:
     """Each algorithm's best run on one function. `is_best` marks the feasible ones that lead."""
     best = runs.loc[runs.groupby("algorithm", sort=False).order.idxmin()]
     return best.assign(is_best=(best.order == runs.order.min()) & (best.tier == GOOD))
+
+
+def median_and_best(runs: pd.DataFrame) -> dict[str, Any]:
+    """Of one cell's runs that have a point. Of two in the middle, the worse is the median."""
+    having = runs[(runs.x != "") & (runs.source == "") & runs.best.notna()]
+    rows = list(having.sort_values(["tier", "loss", "run"]).itertuples())
+    return {"median": rows[len(rows) // 2], "best": rows[0]} if rows else {}

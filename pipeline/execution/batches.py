@@ -20,6 +20,7 @@ class Batch:
     alone: bool = False  # Whether no other run goes on meanwhile.
     checked: bool = False  # Whether to see that the best point really has its value.
     isolated: bool = False  # Whether to use a further process, whose end can be observed.
+    journals: str = ""  # The folder in which slow runs note their evaluations.
     # In place of the runs: a point at which to see whether the objective is free of noise.
     repeat: list[float] | None = None
 

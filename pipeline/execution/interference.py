@@ -6,6 +6,7 @@ then differ are noise, which is nobody's fault. Equal ones show that the runs in
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,21 +31,35 @@ def are_same(first: list[float], second: list[float]) -> bool:
     return bool(np.allclose(first, second, rtol=1e-9, atol=0, equal_nan=True))
 
 
-def doubts(problem: Problem, result: Result, run: int, watch: Watch) -> bool:
-    if not (watch.programs or watch.scratch):
-        return False
-    if (run - 1) % math.ceil(EVALUATIONS_PER_CHECK / result.evaluations):
-        return False
+def is_suspect(result: Result, run: int, watch: Watch) -> bool:
+    is_due = (run - 1) % math.ceil(EVALUATIONS_PER_CHECK / result.evaluations) == 0
+    return is_due and bool(watch.programs or watch.scratch)
+
+
+class Again(NamedTuple):
+    differs: bool  # From the run's own value, or it failed.
+    is_noisy: bool = False
+
+
+def evaluated_again(problem: Problem, result: Result, seeks_noise: bool) -> Again:
+    """Its best point, once. To prove noise, a few times more, if there is a sign of it."""
+    x = result.x.tolist()
     try:
-        return not are_same(evaluate(problem, result.x.tolist()), [result.value, result.violation])
+        first = evaluate(problem, x)
+        differs = not are_same(first, [result.value, result.violation])
+        has_sign = seeks_noise and (differs or "draws" in result.remarks)
+        return Again(differs, has_sign and not _repeats(problem, x, first))
     except Exception:
-        return True
+        return Again(differs=True)
+
+
+def _repeats(problem: Problem, x: list[float], first: list[float]) -> bool:
+    return all(are_same(first, evaluate(problem, x)) for _ in range(REPEATS - 1))
 
 
 def is_steady(cell: Cell, x: list[float], root: str) -> bool:
     try:
         with watch_of(cell.scripts, root), cell.problem.load(root) as problem:
-            first = evaluate(problem, x)
-            return all(are_same(first, evaluate(problem, x)) for _ in range(REPEATS - 1))
+            return _repeats(problem, x, evaluate(problem, x))
     except Exception:
         return False

@@ -10,7 +10,7 @@ from pipeline.execution.batches import Batch, Exit, Outcome, failure
 from pipeline.execution.crash_cause import ATTEMPTS, crash_cause
 from pipeline.execution.file_shipping import FileShipping
 from pipeline.execution.messages import Death
-from pipeline.execution.workers import Workers
+from pipeline.execution.workers import Work, Workers
 from pipeline.model.cells import Cell, RunSpec
 from pipeline.model.records import LOST, Status
 from pipeline.storage import record_format
@@ -79,7 +79,9 @@ class Scheduler:
         shipping: FileShipping,
         proven: frozenset[str] = frozenset(),
         interference: Interference = Interference(),  # noqa: B008
+        journals: str = "",
     ) -> None:
+        self._journals = journals
         problems = defaultdict(set)
         for run in runs:
             problems[run.cell.label].add(_problem(run.cell))
@@ -101,7 +103,8 @@ class Scheduler:
         isolated = len(runs) == 1 and self._deaths.get(cell.key(runs[0]), 0) == ATTEMPTS - 1
         settled = alone or self._shipping.own_folders or cell.code.problem in self._noisy
         checked = cell.problem.script is not None and not settled
-        return Batch(cell, runs, alone=alone, checked=checked, isolated=isolated)
+        journals = self._journals if cell.problem.script else ""
+        return Batch(cell, runs, alone=alone, checked=checked, isolated=isolated, journals=journals)
 
     def _room(self, workers: Workers) -> int:
         """How many batches may be out. Few, until the next algorithm is known to work."""
@@ -198,7 +201,7 @@ class Scheduler:
                 else:
                     yield self._noted(run, outcome)
 
-    def outcomes(self, workers: Workers) -> Iterator[list[Finished]]:
+    def outcomes(self, workers: Workers, on_wait: Work = lambda: None) -> Iterator[list[Finished]]:
         """An outcome for every run, as its batch arrives; a second if the first was spoilt."""
         while self._queue or self._solo or self._doubted or self._flying:
             while batch := self._next_batch(workers):
@@ -211,3 +214,4 @@ class Scheduler:
             for number, answer in workers.finished() if self._flying else ():
                 if taken := list(self._take(self._flying.pop(number), answer)):
                     yield taken
+            on_wait()

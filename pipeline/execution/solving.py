@@ -7,8 +7,10 @@ from typing import NamedTuple
 from mkoa.core.jit import Floats, unless_busy
 from mkoa.pauses import working_time
 from mkoa.problems.problem import Problem
+from mkoa.problems.variables import shown
 from mkoa.run import Result
 from mkoa.schedule import IterationCost
+from pipeline.execution.journal import Journal
 from pipeline.model.cells import Cell
 from pipeline.model.records import RunFields
 
@@ -35,6 +37,7 @@ def solve(
     cost: IterationCost | None,
     root: str = "",
     guard: Guard = nullcontext,
+    journal: Journal | None = None,
     on_points: Callable[[Floats], None] | None = None,
 ) -> Solved:
     """`root` is where a worker has a copy of the user's folders."""
@@ -43,7 +46,9 @@ def solve(
         if cell.algorithm.script is None:
             with unless_busy():  # So two workers compile the algorithm and the problem at once.
                 algorithm.prepare(parameters)
-        problem.machine_code()
+        is_compiled = problem.machine_code()[0]
+        if journal and not is_compiled:
+            problem, on_points = journal.recording(problem), journal.note_points
         algorithm.prepare(parameters)
         with guard():
             start = working_time()
@@ -57,7 +62,8 @@ def solve(
                 time_limit=cell.time_limit,
                 on_points=on_points,
             )
-            return Solved(result, working_time() - start)
+            replayed = journal.replayed_seconds if journal else 0.0
+            return Solved(result, working_time() - start + replayed)
 
 
 def fields_of(result: Result) -> RunFields:
@@ -71,6 +77,12 @@ def fields_of(result: Result) -> RunFields:
         "iterations": result.iterations,
         "curve": result.curve,
     }
-    if result.remarks:
+    if result.solution is not None:
+        fields["solution"] = {name: shown(value) for name, value in result.solution.items()}
+    if result.metrics:
+        fields["metrics"] = result.metrics
+    if error := result.metrics_error:
+        fields["remarks"] = result.remarks | {"metrics_error": f"{type(error).__name__}: {error}"}
+    elif result.remarks:
         fields["remarks"] = result.remarks
     return fields

@@ -40,6 +40,8 @@ class RunFields(TypedDict, total=False):
     iterations: int
     curve: NDArray[np.void]  # The evaluation, iteration and value of every improvement.
     remarks: dict[str, Any]
+    solution: dict[str, Any]  # The values of named variables.
+    metrics: dict[str, float]  # The problem's own.
     optimum: float | None  # Only where each run has an instance of its own.
     # Of any other run:
     cause: str

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pipeline.errors import UserError
 from pipeline.model.cells import ProblemSpec
+from pipeline.model.columns import COLUMNS
 from pipeline.outside import file_name_facts, iohprofiler
 from pipeline.outside.assign_problem import EVOLOPY, SheetResults, assign_problem, name_algorithms
 from pipeline.outside.contest_results import read_contest
@@ -64,6 +65,16 @@ def _of_evolopy(table: Table, sheet: Sheet) -> Table:
     return table._replace(rows=rows)
 
 
+def _without_solutions(sheet: Sheet, hints: Hints) -> Sheet:
+    """In a runs.csv of ours, the last columns have names that a user's problem chose."""
+    headings, path = sheet.rows[0], sheet.file.on_disk
+    if headings[: len(COLUMNS)] != list(COLUMNS) or "solution" not in headings:
+        return sheet
+    if not (path and path.with_name(manifest.NAME).is_file()):
+        hints.notes.append(f"{sheet.name}: its solutions and metrics are left out.")
+    return sheet._replace(rows=[row[: headings.index("solution")] for row in sheet.rows])
+
+
 class Reader:
     """For one entry of `compare_with`."""
 
@@ -105,6 +116,7 @@ class Reader:
     def _chosen(self, file: ResultFile) -> list[Sheet]:
         hints = self._hints
         sheets = sheets_of(file, hints, partial(check_length, hints=hints))
+        sheets = [_without_solutions(sheet, hints) for sheet in sheets]
         titles = [sheet.title for sheet in sheets]
         if not sheets:
             said = [note for note in hints.notes if f" of {file} (" in note]

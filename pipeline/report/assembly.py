@@ -14,7 +14,7 @@ from pipeline.compat import migration
 from pipeline.contests import rules
 from pipeline.errors import UserError, redact
 from pipeline.model.cells import Cell
-from pipeline.model.columns import COLUMNS, FURTHER
+from pipeline.model.columns import COLUMNS, FURTHER, OF_PROBLEM
 from pipeline.planning.plan import check_analysis
 from pipeline.planning.settings import Analysis, read_analysis, writable_folder
 from pipeline.report import user_files
@@ -24,7 +24,7 @@ from pipeline.report.output_folder import check_output
 from pipeline.report.publish import amend_page, publish, withdraw
 from pipeline.report.results import ReportCell, Results, outside_cells
 from pipeline.report.suite_facts import all_switches, implementation, known_methods, suite_facts
-from pipeline.storage import frames, imported, manifest
+from pipeline.storage import drawings, frames, imported, manifest
 from pipeline.storage.lookup import recorded_addresses
 from pipeline.storage.manifest import Manifest
 from pipeline.storage.store import LineAddress, Store
@@ -61,11 +61,17 @@ def _report_cell(cell: Cell) -> ReportCell:
         handling=cell.handling if problem.constrained else None,
         optimum=problem.optimum,
         maximize=problem.maximize,
+        fresh_evaluations=problem.fresh_evaluations,
+        has_drawing=problem.has_drawing,
     )
 
 
 def gather(
-    saved: Manifest, runs: pd.DataFrame, addresses: Mapping[str, LineAddress], analysis: Analysis
+    saved: Manifest,
+    runs: pd.DataFrame,
+    addresses: Mapping[str, LineAddress],
+    analysis: Analysis,
+    store: Path,
 ) -> Results:
     planned = {_report_cell(cell): cell for cell in saved.cells or ()}
     contest = rules.chosen(analysis.official, runs.suite.iloc[0])
@@ -92,6 +98,7 @@ def gather(
         machine=f"{saved.machine['processor']} under {saved.machine['system']}",
         arguments=saved.arguments,
         versions=saved.packages,
+        drawing=lambda run: drawings.find(store, run),
     )
 
 
@@ -118,11 +125,13 @@ def _withdraw_behaviour(output: Path, new_runs: Path) -> list[str]:
 def write_report(output: Path, saved: Manifest, results: Results) -> Report:
     """It is left as it is if nothing that it comes from has changed."""
     runs, stated = results.runs[results.runs.published == 0], results.runs.query("published > 0")
-    table = frames.as_csv(runs[frames.written_columns(runs)])
+    table = frames.as_csv(frames.as_written(runs))
     choices = json.dumps(_choices(results))
     lasting = runs[list(COLUMNS)].drop(columns="seconds")
     rows = pd.util.hash_pandas_object(lasting, index=False).sort_values()
-    figures = frames.as_csv(stated.drop(columns=["curve", *FURTHER])) if len(stated) else ""
+    figures = (
+        frames.as_csv(stated.drop(columns=["curve", *FURTHER, *OF_PROBLEM])) if len(stated) else ""
+    )
     key = digest(rows.to_numpy().tobytes(), figures, choices, results.runs.algorithm.iloc[0])
     revision = digest(fingerprint("pipeline.report.build"), *map(read_source, _TEMPLATES))
     if references := user_files.own_references(output):
@@ -197,7 +206,7 @@ def rebuild(path: Path, overrides: list[str]) -> Report:
         saved = replace(saved, store=manifest.path_from(output, where))
         kept = (o for o in overrides if not o.lstrip("+").startswith(("output=", "store=")))
         arguments = [*saved.arguments, *map(redact, kept)]
-        results = replace(gather(saved, runs, addresses, analysis), arguments=arguments)
+        results = replace(gather(saved, runs, addresses, analysis, where), arguments=arguments)
         address = links.address_in(folder / "report.html")
         link_report(report := write_report(output, saved, results), address)
         return report

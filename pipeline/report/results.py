@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -43,6 +44,8 @@ class ReportCell:
     handling: ConstraintRule | None  # None without constraints.
     optimum: float | None  # Of the first instance, if there are several.
     maximize: bool
+    fresh_evaluations: int = 0  # If the problem is noisy.
+    has_drawing: bool = False
 
     @property
     def key(self) -> CellKey:
@@ -114,11 +117,18 @@ class Results:
     machine: str  # That computed it.
     arguments: Sequence[str]  # Of the command that made the study.
     versions: Mapping[str, str]  # Of the packages that computed it.
+    # For a row of `runs`: the PNG of the problem's own picture of it, beside which is a PDF.
+    drawing: Callable[[Any], Path | None] = lambda _: None
     own_references: str = ""  # The user's BibTeX entries.
     names: Mapping[str, str] = field(default_factory=dict)  # Behind the labels, once labelled.
 
     def cells_in(self, comparison: Comparison) -> list[ReportCell]:
         return [cell for cell in self.cells if cell.is_in(comparison)]
+
+    def noisy_functions(self, comparison: Comparison) -> dict[str, int]:
+        """With the number of fresh evaluations behind each result."""
+        cells = self.cells_in(comparison)
+        return {cell.function: cell.fresh_evaluations for cell in cells if cell.fresh_evaluations}
 
     def labels(self) -> dict[str, str]:
         return shown_names(self.runs.algorithm.unique(), self.presentation)

@@ -11,12 +11,12 @@ from pipeline.analysis import anytime, summaries
 from pipeline.analysis.comparisons import Comparison, on_shared_functions
 from pipeline.analysis.findings import Findings
 from pipeline.model.presentation import chosen_functions
-from pipeline.report.figures import overview, sensitivity, style
+from pipeline.report.figures import overview, sensitivity, solutions, style
 from pipeline.report.figures.figure_writer import FigureWriter, SavedPicture
 from pipeline.report.figures.panels import Panels
 from pipeline.report.formats import explorer, files
 from pipeline.report.results import ReportCell, Results
-from pipeline.report.tables import across, standard
+from pipeline.report.tables import across, applied, standard
 from pipeline.report.tables.table import Table
 from pipeline.report.text import methods, narrative
 
@@ -94,9 +94,13 @@ def section_of(
     comparison, cells = found.comparison, results.cells_in(found.comparison)
     pictures = writer.add(folder / part, overview.of_comparison(found, looks))
     pictures += writer.add(folder / part, sensitivity.pictures(found))
+    drawn = solutions.pictures(comparison, results, folder / part / "solutions")
+    pictures += writer.add(folder / part, drawn)
     by_cell = _courses(comparison, results)
     courses = {(cell.function, cell.algorithm): course for cell, course in by_cell.items()}
     functions = list(comparison.runs.function[on_shared_functions(comparison.runs)].unique())
+    noisy = results.noisy_functions(comparison)
+    functions = [function for function in functions if function not in noisy]
     timed = [cell for cell, course in by_cell.items() if course.pairs or cell in cells]
     budgets = [(s.algorithm, s.budget.evaluations) for s in timed if s.function in functions]
     horizon = summaries.horizon(found.evaluations, budgets)
@@ -109,6 +113,7 @@ def section_of(
         *([standard.success(found)] if len(found.successes) else []),
         *([standard.ablation(found)] if len(found.effects) else []),
         *([sensitivity.table(found)] if found.sensitivities else []),
+        *filter(None, [applied.metrics(found), applied.solutions(found)]),
         *across.of_comparison(found, results.code, results.machine),
         *standard.of_functions(found),
     ]
@@ -120,7 +125,7 @@ def section_of(
         answer=narrative.answer(found),
         cost=narrative.fairness(found, results),
         unfair=summaries.is_unfair(found.evaluations),
-        caveats=list(narrative.caveats(found, results.reference))
+        caveats=list(narrative.caveats(found, results.reference, noisy))
         + list(narrative.of_imports(found, courses)),
         methods=methods.paragraph(found, results),
         tables=shown,

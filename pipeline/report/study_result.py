@@ -77,7 +77,7 @@ class Study:
         saved, self.folder = manifest.read(path), manifest.folder_of(path).resolve()
         self.name = saved.name or self.folder.name
         runs = frames.read_csv(self.folder / "runs.csv")
-        self.runs = runs[frames.written_columns(runs)]
+        self.runs = frames.as_written(runs)
         self.tables = _read_tables(self.folder / "tables")
         if (self.folder / "curves.csv").exists():  # Now, before a later study replaces it.
             self.curves = frames.read_typed(self.folder / "curves.csv", CURVE_COLUMNS)

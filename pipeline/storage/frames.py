@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from mkoa.core.fingerprint import digest
+from pipeline.analysis import own_metrics
 from pipeline.analysis.anytime import Curve
 from pipeline.errors import UserError
 from pipeline.model.cells import Cell, runs_of
-from pipeline.model.columns import COLUMNS, FURTHER
+from pipeline.model.columns import ALL, COLUMNS, FURTHER, OF_PROBLEM, metric_name
 from pipeline.model.records import LOST, RunFields, RunRecord
 from pipeline.storage import store
 
@@ -21,16 +22,18 @@ _TRUTHS = {"true": True, "false": False}
 
 
 def as_frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    columns = COLUMNS | FURTHER
     frame = pd.DataFrame(
-        {name: [row.get(name, empty) for row in rows] for name, empty in columns.items()}
+        {name: [row.get(name, empty) for row in rows] for name, empty in ALL.items()}
     )
-    return frame.astype({name: type(empty) for name, empty in columns.items()})
+    return frame.astype({name: type(empty) for name, empty in ALL.items()})
 
 
-def written_columns(runs: pd.DataFrame) -> list[str]:
-    """Those of runs.csv."""
-    return [*COLUMNS, "target_error"] if runs.target_error.notna().any() else list(COLUMNS)
+def as_written(runs: pd.DataFrame) -> pd.DataFrame:
+    """With the columns of runs.csv."""
+    columns = [*COLUMNS, "target_error"] if runs.target_error.notna().any() else list(COLUMNS)
+    if (runs[list(OF_PROBLEM)] == "").all(axis=None):
+        return runs[columns]
+    return pd.concat([runs[[*columns, "solution"]], own_metrics.as_columns(runs)], axis=1)
 
 
 def as_csv(runs: pd.DataFrame) -> str:
@@ -61,11 +64,21 @@ def _column(file: Path, name: str, texts: pd.Series, kind: type) -> list[Any]:
     return list(map(values.__getitem__, texts))
 
 
+def _with_metrics(file: Path, texts: pd.DataFrame) -> pd.DataFrame:
+    """The columns after `solution`, as one."""
+    names = texts.columns[texts.columns.get_loc("solution") + 1 :]
+    columns = {metric_name(name): _column(file, name, texts[name], float) for name in names}
+    rows = pd.DataFrame(columns, texts.index).to_dict("index").values()
+    known = ({name: value for name, value in row.items() if value == value} for row in rows)
+    return texts.assign(metrics=[json.dumps(row) if row else "" for row in known])
+
+
 def read_typed(file: Path, kinds: Mapping[str, type]) -> pd.DataFrame:
     """A CSV file of ours, with every bit of its numbers, and with text as text."""
     try:
         texts = pd.read_csv(file, dtype=object, keep_default_na=False)
-        texts = texts.assign(**{name: "" for name in FURTHER if name not in texts})
+        texts = _with_metrics(file, texts) if "solution" in texts else texts
+        texts = texts.assign(**{name: "" for name in FURTHER | OF_PROBLEM if name not in texts})
         columns = {name: _column(file, name, texts[name], kind) for name, kind in kinds.items()}
     except (OSError, ValueError, KeyError):
         raise UserError(f"{file} is missing or was changed; run its study again") from None
@@ -73,7 +86,7 @@ def read_typed(file: Path, kinds: Mapping[str, type]) -> pd.DataFrame:
 
 
 def read_csv(file: Path) -> pd.DataFrame:
-    return read_typed(file, {name: type(empty) for name, empty in (COLUMNS | FURTHER).items()})
+    return read_typed(file, {name: type(empty) for name, empty in ALL.items()})
 
 
 def result_digest(record: RunFields) -> str:
@@ -113,6 +126,7 @@ def _row(cell: Cell, shared: dict[str, Any], record: RunRecord) -> dict[str, Any
     if record["status"] == "ok":
         error = cell.problem.of_run(record).error(record["best"])
         row |= {"error": error, "digest": result_digest(record), "x": json.dumps(record["x"])}
+        row |= {name: json.dumps(value) for name, value in record.items() if name in OF_PROBLEM}
         row["reached_target"] = record["feasible"] and error < (
             cell.budget.target_error or -math.inf
         )

@@ -13,14 +13,14 @@ from pipeline.compat import migration
 from pipeline.errors import UserError
 from pipeline.model.cell_key import CELL_COLUMNS
 from pipeline.model.cells import Cell, runs_of
-from pipeline.model.columns import COLUMNS, FURTHER
+from pipeline.model.columns import ALL, COLUMNS, FURTHER, OF_PROBLEM
 from pipeline.storage import frames, manifest, store
 from pipeline.storage.lookup import recorded_addresses
 
 PUBLISHED, CURVES = "published.csv", "imported_curves.npz"
 # A paper's figures take one row. `best` and `error` are its mean.
 _STATED = {"published": 0} | dict.fromkeys(("std", "least", "most", "median", "rounding"), math.nan)
-_EMPTY = COLUMNS | FURTHER | _STATED
+_EMPTY = ALL | _STATED
 _KINDS = {name: type(empty) for name, empty in _EMPTY.items()}
 ALL_COLUMNS = [*_KINDS, "curve"]
 
@@ -132,10 +132,14 @@ def curves_of_study(folder: Path, count: int) -> tuple[list[Any], str]:
 
 
 def further_columns(folder: Path, runs: pd.DataFrame) -> pd.DataFrame:
-    """For the `runs` of a study's folder, what its manifest adds."""
+    """For the `runs` of a study's folder, what its manifest adds, and solutions and metrics."""
     cells: list[Cell] = []
     with suppress(UserError):
         cells = manifest.read(folder).cells or []
     known = frames.as_frame([frames.described(cell) for cell in cells]).set_index(CELL_COLUMNS)
     rows = pd.MultiIndex.from_frame(runs.reindex(columns=CELL_COLUMNS))
-    return known[list(FURTHER)].reindex(rows).set_axis(runs.index)
+    further = known[list(FURTHER)].reindex(rows).set_axis(runs.index)
+    with suppress(UserError):
+        if len(written := frames.read_csv(folder / "runs.csv")) == len(runs):
+            return further.join(written[list(OF_PROBLEM)].set_axis(runs.index))
+    return further

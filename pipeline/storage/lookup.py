@@ -111,6 +111,9 @@ class StoredRuns:
         if not holds:
             self._choose_again(lambda cell: cell.problem == run.cell.problem)
 
+    def is_noisy(self, cell: Cell) -> bool:
+        return self._refutations.is_noisy(cell)
+
     def _use(self, run: RunSpec, address: LineAddress, variant: str) -> None:
         self.addresses[key := run.key] = address
         self.variants.pop(key, None)

@@ -17,14 +17,21 @@ from pipeline.model.records import RunRecord
 CURVE = np.dtype([("evaluation", "<i8"), ("iteration", "<i8"), ("value", "<f8")])
 
 
+def checked(rest: bytes) -> bytes:
+    return b"%08x %b" % (zlib.crc32(rest), rest)
+
+
+def checked_part(line: bytes) -> bytes:
+    return line[9:]
+
+
 def encode(key: str, record: RunRecord) -> bytes:
     """A record as a line. It has a `status`, and if that is "ok", a `curve`."""
     ok = record["status"] == "ok"
     plain: dict[str, object] = dict(record)
     if ok:
         plain["curve"] = base64.b64encode(record["curve"].astype(CURVE).tobytes()).decode()
-    rest = f"{key} {'ok' if ok else 'failed'} {json.dumps(plain)}\n".encode()
-    return b"%08x %b" % (zlib.crc32(rest), rest)
+    return checked(f"{key} {'ok' if ok else 'failed'} {json.dumps(plain)}\n".encode())
 
 
 def decode(line: bytes) -> RunRecord:

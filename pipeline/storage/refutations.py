@@ -70,12 +70,16 @@ class Refutations:
         """Whether the problem once gave another value than in the file of this line."""
         return self._store.has_memo(f"{_problem_in_file(cell, address)}.refuted")
 
+    def is_noisy(self, cell: Cell) -> bool:
+        """Whether a check has found its problem to be."""
+        return self._store.has_memo(f"{_problem_name(cell)}.noisy")
+
     def is_unchecked(self, cell: Cell, address: LineAddress) -> bool:
         """Whether the problem is still to be asked for a value of this line's file."""
-        if not cell.problem.script:
+        if not cell.problem.script or cell.problem.fresh_evaluations:
             return False
         name = _problem_in_file(cell, address)
-        if name not in self._values_hold and self._store.has_memo(f"{_problem_name(cell)}.noisy"):
+        if name not in self._values_hold and self.is_noisy(cell):
             self._values_hold[name] = True
         return name not in self._values_hold
 

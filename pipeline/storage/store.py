@@ -18,7 +18,7 @@ from filelock import FileLock, Timeout
 
 from pipeline.errors import UserError
 from pipeline.model.records import RunRecord
-from pipeline.storage import pruning, record_format
+from pipeline.storage import pruning, record_format, unfinished
 from pipeline.storage.index import Index
 
 VERSION = 1
@@ -112,11 +112,12 @@ class Store:
             (self.folder / "findings" / name).write_text(text, "utf-8")
 
     def prune(self, unwanted: pruning.Unwanted) -> None:
-        """Remove the lines that are `unwanted`."""
+        """Remove the lines that are `unwanted`, and what killed runs have left."""
         self._index.remove()  # On a full disk, the lock may need its space.
         with self._alone():
             pruning.remove_lines(sorted(self._runs.glob("*.runs")), unwanted)
             self._index.update()
+            unfinished.remove((self.folder / unfinished.FOLDER).glob("*"))
 
     def _gate(self) -> FileLock:
         (self.folder / "locks").mkdir(parents=True, exist_ok=True)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkoa.core.optimum import error_of
+from pipeline.model.columns import metric_column
 from pipeline.model.records import RunRecord
 from pipeline.tracking.messages import RunOffer
 from pipeline.tracking.tags import KEY
@@ -53,6 +54,11 @@ def _key(text: str) -> str:
     return re.sub(r"[^\w.-]", "_", text)[:250]
 
 
+def _metric_key(name: str) -> str:
+    """MLflow refuses a key that could be a path's `..`."""
+    return _key(metric_column(name)).strip(".") or "_"
+
+
 @lru_cache(maxsize=256)
 def _even_steps(end: int, points: int) -> NDArray[np.int64]:
     return np.unique(np.ceil(np.arange(1, points + 1) * end / points).astype(np.int64))
@@ -69,6 +75,7 @@ def _metrics(record: RunRecord, offer: RunOffer, points: int) -> list[Series]:
         "seconds": record["seconds"],
         "error": error_of(record["best"], optimum, offer.maximize),
     }
+    final |= {_metric_key(name): value for name, value in record.get("metrics", {}).items()}
     metrics = [Series(k, [0], [float(v)]) for k, v in final.items() if math.isfinite(v)]
     steps = _even_steps(record["evaluations"], points)
     latest = np.searchsorted(curve["evaluation"], steps, side="right") - 1

@@ -21,7 +21,8 @@ _PUBLISHED = dict.fromkeys(
     ("ranking", "ranksum", "ranksum_holm", "details"),
     "Against published figures, the test is Welch's, of the gap beyond their rounding.",
 ) | dict.fromkeys(("summary", "errors"), "Published figures are a paper's own, and not from runs.")
-_DESIGNS = {"designs": range(21), "large_designs": range(21, 31)}  # By their variables.
+LARGEST_DESIGN = 30  # Variables. Larger ones are shown as solutions.
+_DESIGNS = {"designs": range(21), "large_designs": range(21, LARGEST_DESIGN + 1)}
 
 
 def used(found: Findings, algorithm: str) -> Number:
@@ -228,7 +229,8 @@ def post_hoc(found: Findings) -> Table:
 
 def designs(found: Findings, name: str) -> Table | None:
     runs = found.comparison.runs
-    runs = runs[(runs.x != "") & (runs.tier != FAILED) & runs.dim.isin(_DESIGNS[name])]
+    has_point = (runs.x != "") & (runs.solution == "") & (runs.tier != FAILED)
+    runs = runs[has_point & runs.dim.isin(_DESIGNS[name])]
     if not found.comparison.facts.has_designs or runs.empty:
         return None
     rows: list[list[TableValue]] = []

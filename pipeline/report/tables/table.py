@@ -80,14 +80,12 @@ class Table:
         return [row[place] for row in self.rows]
 
     def shown_rows(self) -> list[list[TableValue]]:
-        """The rows, with a first entry left blank where it repeats the one above."""
-        if self.keys < 2:
-            return self.rows
-        above: list[TableValue | None] = [None, *(row[0] for row in self.rows)]
-        return [
-            ["" if row[0] == a else row[0], *row[1:]]
-            for row, a in zip(self.rows, above, strict=False)
-        ]
+        """The rows, with all keys but the last left blank where they repeat those above."""
+        shown: list[list[TableValue]] = []
+        for row, above in zip(self.rows, [[], *self.rows], strict=False):
+            repeated = max(k for k in range(self.keys) if row[:k] == above[:k])
+            shown.append([*[""] * repeated, *row[repeated:]])
+        return shown
 
 
 class Verdict(NamedTuple):

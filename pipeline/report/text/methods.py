@@ -11,7 +11,7 @@ from pipeline.model.presentation import stem
 from pipeline.report.results import Results
 from pipeline.report.text import citations
 from pipeline.report.text.citations import cite
-from pipeline.report.text.narrative import listed, target_rule
+from pipeline.report.text.narrative import listed, noise_rule, target_rule
 from pipeline.support.shell_text import plural
 
 
@@ -55,6 +55,8 @@ def _rules(found: Findings, results: Results) -> Iterator[str]:
             "A run's result is the best point that it evaluated, and no point outside the bounds"
             " was evaluated."
         )
+    if noisy := results.noisy_functions(found.comparison):
+        yield noise_rule(noisy)
     if targets := [f"{target:g}" for target in sorted(set(found.successes.target))]:
         yield f"A run ended early once its error fell below {' or '.join(targets)}."
     yield target_rule(found)

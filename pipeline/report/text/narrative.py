@@ -171,7 +171,16 @@ def _cautions(comparison: Comparison) -> Iterator[str]:
             yield f"There is no {function} at D = {dim}, since {why}."
 
 
-def caveats(found: Findings, reference: str | None) -> Iterator[str]:
+def noise_rule(noisy: Mapping[str, int]) -> str:
+    """`noisy` has the number of fresh evaluations of each noisy function."""
+    counts = " or ".join(map(str, sorted(set(noisy.values()))))
+    return (
+        f"Because of the noise in {listed(noisy)}, a run's result there is the mean of {counts} "
+        "fresh evaluations at its best point, which are outside the budget."
+    )
+
+
+def caveats(found: Findings, reference: str | None, noisy: Mapping[str, int] = {}) -> Iterator[str]:
     runs, cells = found.comparison.runs, found.cells
     if "seconds" in found.comparison.budget:
         yield (
@@ -179,6 +188,8 @@ def caveats(found: Findings, reference: str | None) -> Iterator[str]:
             "for bit."
         )
     yield from _cautions(found.comparison)
+    if noisy:
+        yield f"{noise_rule(noisy)} The curves show the luckiest draw, and are not in the ECDF."
     if rule := target_rule(found):
         yield rule
     if len(failed := runs[runs.status != "ok"]):
@@ -191,7 +202,7 @@ def caveats(found: Findings, reference: str | None) -> Iterator[str]:
             f"{plural(len(infeasible), 'run')} found no feasible point with a finite value "
             f"({_tally(infeasible)}). They rank below every feasible run."
         )
-    beyond = (runs.tier == GOOD) & beats_optimum(runs.best, runs.error)
+    beyond = (runs.tier == GOOD) & beats_optimum(runs.best, runs.error) & ~runs.function.isin(noisy)
     if beyond.any():
         yield (
             f"{plural(beyond.sum(), 'run')} did better than the declared optimum of "
