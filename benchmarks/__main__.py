@@ -2,7 +2,16 @@
 
 import sys
 
-from benchmarks import against_release, fidelity, library, own_code, shortcuts, studies, tracking
+from benchmarks import (
+    against_release,
+    applied,
+    fidelity,
+    library,
+    own_code,
+    shortcuts,
+    studies,
+    tracking,
+)
 from pipeline.support.environment import describe
 
 DEFAULT = {
@@ -33,6 +42,8 @@ ON_REQUEST = {
     "new_machine": against_release.new_machine,
     "main_report": against_release.main_report,
     "imported_report": against_release.imported_report,
+    "fast_problem": applied.fast_problem,
+    "workers": applied.workers,
     "figure_process": shortcuts.figure_process,
     "core_pinning": shortcuts.core_pinning,
     "jso": fidelity.jso,

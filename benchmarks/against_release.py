@@ -30,7 +30,7 @@ from mkoa.problems import get_suite
 Times = list[float]
 
 
-def _in_turn(measure: Callable[[int, Variables], Times], rounds: int) -> tuple[Times, Times]:
+def in_turn(measure: Callable[[int, Variables], Times], rounds: int) -> tuple[Times, Times]:
     """Our medians and the second release's. Each has a folder, which it keeps between rounds."""
     times: list[list[Times]] = [[], []]
     with release(SECOND_RELEASE) as old, new_folder() as folder:
@@ -50,7 +50,7 @@ def small_study() -> Rows:
             command(*SMALL_TRACKED, "seed.base=999", env=env)
         return [command(*SMALL_TRACKED, f"seed.base={number}", env=env).seconds for _ in range(2)]
 
-    ours, peer = _in_turn(new_and_again, 5)
+    ours, peer = in_turn(new_and_again, 5)
     work = f"A small study with new runs, MLflow and the report; {SECOND_RELEASE}"
     yield at_most(work, ours[0], peer[0], 0.45)
     yield at_most("The same command again", ours[1], peer[1], 0.5)
@@ -62,7 +62,7 @@ def new_machine() -> Rows:
             empty_cache = {"MKOA_CACHE_DIR": str(folder / "cache")}
             return [command(*SMALL_TRACKED, env={**env, **empty_cache}).seconds]
 
-    (ours,), (peer,) = _in_turn(first_study, 3)
+    (ours,), (peer,) = in_turn(first_study, 3)
     work = f"The small study on a new machine, compiling included; {SECOND_RELEASE}"
     yield at_most(work, ours, peer, 0.65)
 
@@ -75,7 +75,7 @@ def main_study_then() -> Rows:
         with new_folder():
             return [command("suite=cec2017", "-m", env=env).seconds]
 
-    (ours,), (peer,) = _in_turn(main_study, 2)
+    (ours,), (peer,) = in_turn(main_study, 2)
     yield at_most(f"The main study; {SECOND_RELEASE}", ours, peer, 1)
 
 
