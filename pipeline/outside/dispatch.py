@@ -10,12 +10,13 @@ import pandas as pd
 from pipeline.errors import UserError
 from pipeline.model.cells import ProblemSpec
 from pipeline.model.columns import COLUMNS
-from pipeline.outside import file_name_facts, iohprofiler
+from pipeline.outside import file_name_facts
 from pipeline.outside.assign_problem import EVOLOPY, SheetResults, assign_problem, name_algorithms
 from pipeline.outside.contest_results import read_contest
 from pipeline.outside.errors_or_values import suite_name
 from pipeline.outside.file_name_facts import Origin
 from pipeline.outside.files import ResultFile
+from pipeline.outside.formats import iohprofiler
 from pipeline.outside.hints import Hints, NothingThere
 from pipeline.outside.labels import OTHER, SURE, Facts
 from pipeline.outside.length import check_length
