@@ -120,6 +120,8 @@ def minimize(
     workers = checked_workers(workers)
     args = args if isinstance(args, tuple) else (args,)
     with _opened(fun, bounds, args, description, rng) as problem, _quiet_interrupts():
+        for note in problem.notes:
+            warnings.warn(note, stacklevel=2)
         problem = problem if x0 is None else problem.starting_at(x0)
         given = tried_options(method, given, problem.bounds, budget)
         algorithm = get_algorithm(method, given)
@@ -167,8 +169,6 @@ def _opened(
     seed = rng if isinstance(rng, Integral) else np.random.default_rng(rng).integers(2**32)
     path = Path(fun).expanduser()
     setup = ProblemSetup(bounds=bounds, args=args, outputs=outputs, description=description)
-    for note in language.problem_notes(path, setup):
-        warnings.warn(note, stacklevel=3)
     return language.open_problem(path, "", int(seed), setup)
 
 

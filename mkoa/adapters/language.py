@@ -57,7 +57,6 @@ class Language:
     meaning: Callable[[Path], str]  # A file's code, without comments.
     # From a file and the functions that a user chose in it, if any: the names of its problems.
     problem_names: Callable[[Path, list[str], ProblemSetup], list[str]]
-    problem_notes: Callable[[Path, ProblemSetup], list[str]]  # On what is not used.
     # From a file, one of those names and a seed.
     open_problem: Callable[[Path, str, int, ProblemSetup], AbstractContextManager[Problem]]
     problem_revision: Callable[[Release], str]

@@ -90,6 +90,7 @@ class Problem:
     constraint_count: int | None = None  # If known, a run notes its mean violation along the way.
     is_foreign = False  # Whether another program computes it, one point at a time.
     draws_unseen = False  # Whether that program may draw random numbers.
+    notes: Sequence[str] = ()  # On what its file gives that is not used.
     # A run may set these on its own copy. One gives the objective's values at rows of points.
     map_points: Callable[[Floats], Iterable[Any]] | None = None
     on_constraint: Callable[[int, Floats], None] | None = None  # Gets its number and its values.

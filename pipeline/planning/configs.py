@@ -107,7 +107,7 @@ class _Composer:
 
     def _refuse_unknown(self, key: str) -> None:
         if key not in (*self._known, *_OF_A_FILE) and not key.startswith(_OPEN):
-            near = [k for k in self._known if k.split(".")[0] == key.split(".")[0]]
+            near = [k for k in (*self._known, *_OF_A_FILE) if k.split(".")[0] == key.split(".")[0]]
             choices = ", ".join(near or [*GROUPS, *self._known])
             raise UserError(f"unknown key {key!r}; choose from {choices}")
 

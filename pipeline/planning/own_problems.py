@@ -124,7 +124,9 @@ def _of_language(
         except ForeignError as error:
             raise UserError(f"{path} fails: {error}") from None
     fields = {"script": script, "setup": given, "asked_dim": setup.dim}
-    return OwnProblems(built, fields, language.problem_notes(path, setup))
+    return OwnProblems(
+        built, fields, [note for problem in built.values() for note in problem.notes]
+    )
 
 
 def own_problems(node: Node, scripts: Scripts) -> OwnProblems:

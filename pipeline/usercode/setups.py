@@ -21,6 +21,8 @@ def _is_data(argument: Any) -> bool:
 
 
 def data_files(node: dict[str, Any]) -> list[str]:
+    if code := [name for name in _listed(node.get("args")) if str(name).endswith(".m")]:
+        raise ValueError(f"suite.args cannot run {code[0]}; save what it gives as a .mat file")
     names = list(filter(_is_data, _listed(node.get("args"))))
     missing = [name for name in names if not Path(name).is_file()]
     if missing:

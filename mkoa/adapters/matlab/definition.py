@@ -10,6 +10,7 @@ from mkoa.adapters.matlab import source
 from mkoa.adapters.matlab.errors import MatlabError
 from mkoa.adapters.matlab.interpreter import Interpreter
 from mkoa.adapters.matlab.literals import literal
+from mkoa.adapters.matlab.objective_file import Objective
 from mkoa.adapters.matlab.outputs import SharedCall, outputs_of
 from mkoa.core.jit import Floats
 
@@ -68,6 +69,13 @@ class Definition:
 
     def _function(self, field: str) -> Any:
         return lambda x: self._session.ask(f"mkoa_answer({self._call(field, x)})")
+
+    def objective(self, name: str) -> Objective:
+        """MATLAB does not tell the names of a handle's outputs, so they are numbered."""
+        handle = f"mkoa_problem.{self._names['objective']}"
+        count = self._session.ask(f"mkoa_answer(mkoa_outputs_of({handle}))")[0]
+        numbers = range(1, max(1, int(count)) + 1)
+        return Objective(f"the objective in {name}", handle, [f"number {k}" for k in numbers])
 
     def _metrics(self, x: Floats) -> dict[str, float]:
         call = self._call("metrics", x)

@@ -21,7 +21,6 @@ MATLAB = Language(
     companions=source.companions,
     meaning=source.meaning,
     problem_names=problem.names,
-    problem_notes=problem.notes,
     open_problem=problem.opened,
     problem_revision=problem.revision,
     parts=(algorithm.PART, problem.PART),

@@ -1,10 +1,9 @@
-"""A `.m` file that is the objective itself, such as `y = f(x)` or `[f, g, h] = f(x, data)`."""
+"""An objective with its inputs and outputs, such as `y = f(x)` or `[f, g, h] = f(x, data)`."""
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from mkoa.adapters.matlab import source
 from mkoa.adapters.matlab.errors import MatlabError
 from mkoa.adapters.matlab.interpreter import Interpreter
 from mkoa.adapters.matlab.literals import literal
@@ -14,58 +13,60 @@ from mkoa.core.jit import Floats
 OBJECTIVE, METRIC, IGNORE = "objective", "metric", "ignore"
 ROLES = OBJECTIVE, "inequalities", "equalities", METRIC, IGNORE
 _CONSTRAINT = r"(?i)[ghc]x?|c?(in)?eq|cv|con(s|str.*)?|viol?(ation)?s?"
+_AS_NUMBERS = "The point was passed as a row of numbers, and then as a column."
 _HOW = f"Say what each output is in outputs, or suite.outputs: a list of {', '.join(ROLES)}"
 
 
-def roles_of(file: source.MFile, outputs: Sequence[str]) -> list[str]:
-    """Unless the user says otherwise, the first output is the objective."""
-    if not file.inputs or not file.outputs:
-        raise ValueError(
-            f"an objective takes a point and returns a number, and {file.path} does not"
-        )
+class Objective(NamedTuple):
+    name: str  # For messages.
+    handle: str  # As code.
+    outputs: Sequence[str]
+
+
+def roles_of(objective: Objective, outputs: Sequence[str], is_strict: bool) -> list[str]:
+    """Unless the user says otherwise, the first output is the objective.
+
+    If `is_strict`, any further output must be declared; otherwise one that looks like a constraint.
+    """
+    name, _, names = objective
     if not outputs:
-        doubtful = [name for name in file.outputs[1:] if re.fullmatch(_CONSTRAINT, name)]
+        doubtful = [n for n in names[1:] if is_strict or re.fullmatch(_CONSTRAINT, n)]
         if doubtful:
-            raise ValueError(f"the output {doubtful[0]} of {file.path} may be a constraint. {_HOW}")
+            raise ValueError(f"the output {doubtful[0]} of {name} may be a constraint. {_HOW}")
         return [OBJECTIVE]
     are_known = all(role in ROLES for role in outputs) and list(outputs).count(OBJECTIVE) == 1
-    if not are_known or len(outputs) > len(file.outputs):
-        raise ValueError(f"{file.path} gives {', '.join(file.outputs)}, with one objective. {_HOW}")
+    if not are_known or len(outputs) > len(names):
+        raise ValueError(f"{name} gives {', '.join(names)}, with one objective. {_HOW}")
     return list(outputs)
 
 
-def notes(file: source.MFile, outputs: Sequence[str]) -> list[str]:
-    unused = [name for name in file.outputs[len(outputs) or 1 :] if name != "varargout"]
-    return [f"{file.path.name} also gives {', '.join(unused)}, unused. {_HOW}."] if unused else []
+def notes(objective: Objective, outputs: Sequence[str]) -> list[str]:
+    unused = [name for name in objective.outputs[len(outputs) or 1 :] if name != "varargout"]
+    return [f"{objective.name} also gives {', '.join(unused)}, unused. {_HOW}."] if unused else []
 
 
-class ObjectiveFile:
+class ObjectiveCall:
     def __init__(
-        self, session: Interpreter, file: source.MFile, inputs: list[str], roles: list[str]
+        self, session: Interpreter, objective: Objective, inputs: list[str], roles: list[str]
     ) -> None:
         """`inputs` are those after the point, as code."""
-        needed = [name for name in file.named_inputs()[1 + len(inputs) :] if file.needs(name)]
-        if needed:
-            raise ValueError(
-                f"{file.path} also takes {', '.join(needed)}; give values in args, or as in "
-                "'suite.args=[3,data.mat]'"
-            )
-        self._session, self._file = session, file
+        self._session, self._objective = session, objective
         self._wanted = [role != IGNORE for role in roles]
         self._further = "".join(f", mkoa_input{k}" for k in range(len(inputs)))
         for k, code in enumerate(inputs):
             session.ask(f"mkoa_input{k} = {code}; mkoa_answer([])")
-        self._used = [pair for pair in zip(file.outputs, roles, strict=False) if pair[1] != IGNORE]
+        pairs = zip(objective.outputs, roles, strict=False)
+        self._used = [pair for pair in pairs if pair[1] != IGNORE]
         self._place = [role for _, role in self._used].index(OBJECTIVE)
         self._turn: str | None = None  # What makes the point a row or a column, once that is known.
 
     def _outputs(self, x: Floats, turn: str) -> list[Floats]:
         """The objective's comes first."""
-        call = f"{self._file.name}({literal(x)}{turn}{self._further})"
+        call = f"feval({self._objective.handle}, {literal(x)}{turn}{self._further})"
         outputs = outputs_of(self._session, call, self._wanted)
         value = outputs.pop(self._place)
         if len(value) != 1:
-            raise MatlabError(f"{self._file.path} must give one value, and gave {len(value)}")
+            raise MatlabError(f"{self._objective.name} must give one value, and gave {len(value)}")
         return [value, *outputs]
 
     def _at_point(self, x: Floats) -> list[Floats]:
@@ -78,6 +79,7 @@ class ObjectiveFile:
             try:
                 outputs, self._turn = self._outputs(x, ".'"), ".'"
             except MatlabError:
+                of_row.args = (f"{of_row}\n{_AS_NUMBERS}",)
                 raise of_row from None
         return outputs
 

@@ -178,6 +178,15 @@ for k = 1:numel(outputs)
 end
 end
 """,
+    "mkoa_outputs_of": r"""
+function count = mkoa_outputs_of(handle)
+try
+    count = nargout(handle);
+catch
+    count = 1;
+end
+end
+""",
     "mkoa_load": r"""
 function data = mkoa_load(file)
 data = load(file);

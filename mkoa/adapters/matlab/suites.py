@@ -5,6 +5,7 @@ These functions stand last on the path, so a user's own of the same name comes f
 
 import numpy as np
 
+from mkoa.adapters.matlab.errors import MatlabError
 from mkoa.core.jit import Floats
 from mkoa.problems import get_problem
 
@@ -35,5 +36,5 @@ def values(dim: int, numbers: Floats) -> Floats:
     try:
         problem = get_problem(suite, f"{numbers[1]:g}", dim)
     except ValueError as error:
-        raise ValueError(f"the file calls {name}, but {error}") from None
+        raise MatlabError(f"the file calls {name}, but {str(error).partition('; ')[0]}") from None
     return np.asarray(problem(numbers[2:].reshape(-1, dim)))

@@ -8,6 +8,7 @@ from commands import DATA, compute_here, planned
 from scipy.io import savemat
 
 from mkoa import minimize
+from mkoa.adapters.matlab.errors import MatlabError
 from pipeline.errors import UserError
 
 pytestmark = [pytest.mark.servers, pytest.mark.usefixtures("octave")]
@@ -82,7 +83,7 @@ def test_cec17_func_gives_the_reference_programs_values_unless_the_user_has_one(
     assert minimize("table17.m", args=5, **at).fun == pytest.approx(point["f"], rel=1e-12)
     (record,), _ = compute_here("suite=table17.m", "suite.functions=[5]", *ONE_RUN)
     assert any("cec2017" in name for name in record["inputs"])
-    with pytest.raises(ValueError, match=r"calls cec17_func, but .* no function 2"):
+    with pytest.raises(MatlabError, match=r"calls cec17_func, but .* no function 2"):
         minimize("table17.m", args=2, **at)
     here.write({"cec17_func.m": "function f = cec17_func(x, k)\nf = -k;\nend\n"})
     assert minimize("table17.m", args=5, **at).fun == -5
@@ -101,3 +102,20 @@ def test_a_struct_has_tolerances_a_repair_noise_and_metrics(here):
         {"first": 1, "large": 1},
     )
     assert result.fun == pytest.approx(4, abs=0.4)
+
+
+def test_constraints_that_a_returned_objective_gives_are_not_lost(here):
+    text = "function [d, lb, ub, best, fobj] = info(k)\nswitch k\ncase 1\n"
+    text += "d = 2; lb = -5; ub = 5; best = 0; fobj = @cost;\nend\nend\n"
+    here.write({"info.m": text + "function [f, g] = cost(x)\nf = 1; g = x - 1;\nend\n"})
+    with pytest.raises(ValueError, match=r"output number 2 .* may be a constraint"):
+        minimize("info.m", args=1, **AT)
+    with pytest.warns(match="also gives best"):
+        assert minimize("info.m", args=1, outputs=["objective", "inequalities"], **AT).maxcv == 3
+    with pytest.raises(UserError, match="fails for F1; choose from 1"):
+        planned("suite=info.m", "suite.functions=[F1]")
+
+
+def test_the_flag_of_the_cec_programs_starts_at_zero(here):
+    here.write({"f.m": "function y = f(x)\nglobal initial_flag\ny = initial_flag + 2;\nend\n"})
+    assert minimize("f.m", BOX, **AT).fun == 2
