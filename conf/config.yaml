@@ -61,7 +61,7 @@ figures: # Set any of these for figures of chosen functions, in figures/paper.
   width: null # column, page or inches; column, or page for a grid.
   formats: null # Any of pdf, png and svg; pdf.
 
-compare_with: [] # Files, folders or archives; or with keys of their own, as {file: a.csv, dim: 10}.
+compare_with: [] # Files, folders, archives or a reader.py; or with keys of their own, as {file: a.csv, dim: 10}.
 imports: # What outside files do not say about themselves.
   columns: {} # Which heading means what, as in {algorithm: Model, error: Err}.
   layout: null # Rows by columns, as in functions_by_runs; also algorithms and checkpoints.
@@ -75,6 +75,7 @@ imports: # What outside files do not say about themselves.
   suite: null # The study's.
   dim: null # The study's.
   values: null # error or best
+  maximize: null # true if larger values are better, as for an accuracy.
   numbering: null # official or consecutive, for CEC2017.
   decimal: null # point or comma
   order: null # function_dim or dim_function, in the names of contest files.

@@ -24,7 +24,7 @@ ROOMS = {
     "execution": "planning trials usercode storage",
     "execution.drawings": "execution planning trials usercode storage analysis",
     "tracking": "planning storage compat.old_summaries",
-    "outside": "planning storage analysis",
+    "outside": "planning storage analysis usercode",
     "contests": "analysis report",
     "contests.timing": "execution storage",
     "report": "analysis contests.contest_files contests.contest_tables",

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from mkoa.catalogue import method_names
 from mkoa.problems import SUITES, get_suite
 from pipeline.errors import UserError
 from pipeline.model.cells import ProblemSpec
@@ -31,12 +32,15 @@ class SheetResults:
     of_sheet: Origin
     sheet: Sheet | None = None
     by_heading: bool = False  # Whether its algorithms are named by columns.
+    assumed: set[str] = field(default_factory=set)  # What neither a column nor a key gave.
     published: pd.DataFrame = field(default_factory=pd.DataFrame)  # In a study of ours.
 
     @property
     def is_one_of_many(self) -> bool:
         """Whether its file's name gives its function or run."""
-        return "contest" in self.rows or bool({"function", "run"} & {*self.of_file.facts})
+        return bool({"contest", "certain"} & {*self.rows}) or bool(
+            {"function", "run"} & {*self.of_file.facts}
+        )
 
     @property
     def outer(self) -> Facts:
@@ -151,13 +155,18 @@ def _settle_dim(part: SheetResults, problems: list[ProblemSpec], hints: Hints) -
 def assign_problem(part: SheetResults, problems: list[ProblemSpec], hints: Hints) -> None:
     """Settles all but the algorithm."""
     rows, own_names = part.rows, {problem.function for problem in problems if problem.script}
+    stated = {"algorithm": hints.algorithm, "function": hints.functions, "dim": hints.dim}
+    part.assumed = {key for key, value in stated.items() if key not in rows and not value}
+    part.assumed -= part.outer.keys() & {"function", "dim"}
+    if "function_by_heading" in rows and not hints.layout:
+        part.assumed.add("function")
     alone = hints.functions[0] if len(hints.functions) == 1 else None
     if _fill(rows, "function", alone or part.outer.get("function")) and rows.function.isna().any():
         lacking = where(rows[rows.function.isna()])
         raise UserError(
             f"{lacking}: the function is missing; name it there, or set imports.functions"
         )
-    if "identity" not in rows:
+    if "identity" not in rows and "named_exactly" not in rows:
         _take_labels_apart(rows, own_names)
     _from_names(part, "suite", hints.suite and suite_name(hints.suite), hints)
     _from_names(part, "dim", hints.dim, hints)
@@ -172,6 +181,8 @@ def assign_problem(part: SheetResults, problems: list[ProblemSpec], hints: Hints
         titled & (rows.suite != "opfunu"), rows.function.map(numbers)
     )
     _settle_dim(part, problems, hints)
+    if hints.maximize is not None:
+        _fill(rows, "maximize", hints.maximize)
     if hints.evaluations:
         _fill(rows, "evaluations", hints.evaluations)
         _fill(rows, "budget", f"{hints.evaluations} evaluations")
@@ -182,6 +193,12 @@ def _cells(part: SheetResults) -> set[tuple[Any, ...]]:
     return {(*row, part.outer.get("run")) for row in keys.astype(str).itertuples(index=False)}
 
 
+def _is_plain_variable(part: SheetResults) -> bool:
+    """Such as `fbest`, which says less of the algorithm than the name of its folder does."""
+    name, is_variable = part.of_sheet.name, part.sheet and part.sheet.file.path.suffix == ".mat"
+    return bool(is_variable) and name.islower() and name not in method_names()
+
+
 def name_algorithms(parts: list[SheetResults], is_shared: bool, hints: Hints) -> None:
     """For the sheets of one file. `is_shared`: other files have its name, with other facts."""
     nameless = [part for part in parts if "algorithm" not in part.rows]
@@ -189,9 +206,8 @@ def name_algorithms(parts: list[SheetResults], is_shared: bool, hints: Hints) ->
     overlap = len(set().union(*cells)) < sum(map(len, cells))
     for part in parts:
         origin = part.of_file
-        by_sheet = (
-            part.of_sheet.name if overlap or not origin.name or "borrowed" in origin.facts else ""
-        )
+        beats_folder = "borrowed" in origin.facts and not _is_plain_variable(part)
+        by_sheet = part.of_sheet.name if overlap or not origin.name or beats_folder else ""
         by_file = (
             origin.name
             if is_shared or origin.facts.keys() & {"function", "run", "statistic"}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pipeline.errors import UserError
 from pipeline.outside.header import as_text, is_count
-from pipeline.outside.hints import Hints, NothingThere
+from pipeline.outside.hints import Hints
 from pipeline.outside.labels import (
     OTHER,
     SURE,
@@ -22,7 +22,7 @@ from pipeline.outside.labels import (
     role_of,
 )
 from pipeline.outside.numbers import is_figure
-from pipeline.support.shell_text import quoted
+from pipeline.outside.refusals import Doubt, Mend, NothingThere, layouts
 
 MEASURES = ("error", "best", "value")
 _AXES = {"runs": "run", "functions": "function", "algorithms": "algorithm", "checkpoints": "step"}
@@ -32,6 +32,7 @@ _KEY_ROLES = ("algorithm", "suite", "function", "dim", "statistic")
 _STATED = ("mean", "std", "median", "worst", "runs")
 _REMARKS = re.compile(r"unnamed\d+|index|id|notes?|comments?")
 _SAMPLE = 500
+_TRIED = 3  # Columns, as a mend.
 
 
 @dataclass
@@ -60,7 +61,7 @@ def _role_by_content(cells: list[Any]) -> str | None:
     """For a column of text under a heading that means nothing here."""
     texts = list(dict.fromkeys(map(as_text, cells)))
     others = [label_of(text) for text in texts if not is_statistic(text)]
-    for role in ("function", "run", "dim", "step", "evaluation"):
+    for role in ("function", "run", "dim", "step", "evaluation", "suite"):
         whole = role in ("function", "evaluation")
         if others and all(role in facts and (whole or not rest) for facts, rest in others):
             return {"evaluation": "evaluations"}.get(role, role)
@@ -124,7 +125,8 @@ def _axis_of_names(names: list[str], known: set[str], outer: Facts, hints: Hints
             return "run"
         return "step" if sorted(names, key=int) == names else None
     if "function" not in known:
-        return "function" if "algorithm" in known or outer.get("statistic") == "best" else None
+        is_named = "algorithm" in known or outer.get("statistic") == "best"
+        return "function" if is_named and known.isdisjoint(MEASURES) else None
     return None if "algorithm" in known else "algorithm"
 
 
@@ -145,6 +147,8 @@ def _settle_names(roles: set[str], found: dict[int, Facts], outer: Facts, hints:
             }
         elif axis and (name or hints.layout):
             found[position][axis] = name or (number, len(named))
+            if axis == "function":
+                found[position]["function_by_heading"] = True
         else:
             del found[position]
 
@@ -229,10 +233,12 @@ def settle(
 ) -> Columns:
     """`outer` is what the names of the sheet and the file say."""
     titles = [" ".join(heading) for heading in headings]
+    declared = _declared(titles, hints)
     samples = {
         position: _sample(body[position])
         for position, title in enumerate(titles)
-        if not (hints.names("ignore", title, str(position + 1)) or hints.names("only", title))
+        if not hints.names("ignore", title, str(position + 1))
+        if not hints.names("only", title) or role_of(title) in _KEY_ROLES or position in declared
     }
     roles = (columns := Columns(_roles(where, titles, samples, hints))).roles
     rest = {position for position, cells in samples.items() if cells} - {*roles.values()}
@@ -250,7 +256,14 @@ def settle(
             columns.unknown[position] = titles[position] or str(position + 1)
         elif titles[position] or position not in samples:
             columns.unused.append(titles[position] or str(position + 1))
-    _check_complete(where, columns, titles, outer, hints)
+    _check_function(where, columns, titles, samples, outer, hints)
+    if not columns.measured:
+        spare = [titles[position] for position in numeric if titles[position]][-_TRIED:]
+        raise (Doubt if "function" in columns.roles else NothingThere)(
+            f"{where}: none of {_listed(titles)} is known to hold the results",
+            *(Mend("columns", {"error": title}, "that column holds errors") for title in spare),
+            *(Mend("columns", {"best": title}, "that column holds raw values") for title in spare),
+        )
     _check_distinct(where, columns, titles, may_be_runs=not (repeat or hints.layout))
     return columns
 
@@ -260,39 +273,48 @@ def _listed(titles: list[str]) -> str:
     return f"{shown}, …" if len(titles) > 12 else shown
 
 
-def _check_complete(
-    where: str, columns: Columns, titles: list[str], outer: Facts, hints: Hints
+def _check_function(
+    where: str,
+    columns: Columns,
+    titles: list[str],
+    samples: dict[int, list[Any]],
+    outer: Facts,
+    hints: Hints,
 ) -> None:
-    if "function" not in {*columns.roles, *columns.across, *outer} and hints.axes[0] != "functions":
-        raise (UserError if columns.measured and columns.roles else NothingThere)(
-            f"{where}: no runs found, since none of {_listed(titles)} names the function; set "
-            "'imports.columns={function:HEADING}', or imports.layout=runs_by_functions for a "
-            "column per function, or imports.functions=F5 if all is on one"
-        )
-    if not columns.measured:
-        example = quoted(next(reversed(columns.unknown.values()), "HEADING"))
-        raise (UserError if "function" in columns.roles else NothingThere)(
-            f"{where}: none of {_listed(titles)} is known to hold the results; name it, as in "
-            f"'imports.columns={{error:{example}}}', or with best for raw values"
-        )
+    if "function" in {*columns.roles, *columns.across, *outer} or hints.axes[0] == "functions":
+        return
+    cells = {title: samples[position] for position, title in columns.unknown.items()}
+    texts = [title for title in titles if hints.names("only", title)]
+    texts += [title for title in cells if not _is_numeric(cells[title])]
+    counts = [title for title in cells if all(as_text(c).isdecimal() for c in cells[title])]
+    mends = [
+        Mend("columns", {"function": t}, "that column does") for t in (texts + counts)[:_TRIED]
+    ]
+    if "kind" not in columns.across and (not texts or 0 in columns.unknown):
+        mends += layouts("runs_by_functions", "functions_by_runs")
+    if not texts:
+        mends.append(Mend("functions", ["F1"], "all is on one function; write its name for F1"))
+    raise (Doubt if columns.measured and columns.roles else NothingThere)(
+        f"{where}: no runs found, since none of {_listed(titles)} names the function", *mends
+    )
 
 
 def _check_distinct(where: str, columns: Columns, titles: list[str], may_be_runs: bool) -> None:
     measured = [titles[position] for position in columns.measured]
     numbered = len(measured) > 2 and len({re.sub(r"\d+$", "", title) for title in measured}) == 1
     if may_be_runs and numbered and columns.across == {"algorithm"}:
-        raise UserError(
-            f"{where}: the columns {_listed(measured)} could be runs or algorithms; set "
-            "imports.layout=functions_by_runs or functions_by_algorithms"
+        raise Doubt(
+            f"{where}: the columns {_listed(measured)} could be runs or algorithms",
+            *layouts("functions_by_runs", "functions_by_algorithms"),
         )
     pairs = [re.split(r"[ _.-](?=[^ _.-]+$)", title) for title in measured]
     stems, endings = ({pair[n] for pair in pairs if len(pair) == 2} for n in (0, 1))
     crossed = min(len(stems), len(endings)) > 1 and len(stems) * len(endings) == len(measured)
     if may_be_runs and crossed and columns.across == {"algorithm"}:
-        raise UserError(
-            f"{where}: the columns {_listed(measured)} look like statistics of algorithms; "
-            "end them in "
-            "mean and std, or set imports.layout=functions_by_algorithms"
+        raise Doubt(
+            f"{where}: the columns {_listed(measured)} look like statistics of algorithms; if they "
+            "are, end them in mean and std",
+            *layouts("functions_by_algorithms"),
         )
     firsts: dict[str, int] = {}
     for position, facts in columns.measured.items():

@@ -5,7 +5,7 @@ Entrants transpose them, label them, and name them in their own ways, so the sha
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from mkoa.problems import get_suite
+from mkoa.problems import SUITES, get_suite
 from pipeline.analysis import Floats
 from pipeline.analysis.anytime import Curve
 from pipeline.contests.rules import CONTESTS, SOLVED, Contest
@@ -23,6 +23,7 @@ from pipeline.outside.header import as_text, function_header
 from pipeline.outside.hints import Hints
 from pipeline.outside.labels import Facts, label_of
 from pipeline.outside.numbers import is_number, read_numbers
+from pipeline.outside.refusals import Doubt, Mend, layouts
 from pipeline.outside.runs import sampled_curve
 from pipeline.outside.sheets import Sheet
 from pipeline.outside.tables import Table, note_lines
@@ -38,18 +39,41 @@ _CONTESTS = {
 _ORDERLY = 0.9  # The least share of steps that do not rise; real entries have slips.
 
 
+class Matrix(NamedTuple):
+    """A sheet's numbers, with the line and the column of each."""
+
+    place: str
+    values: Floats
+    lines: Any
+    columns: Any
+    unused: list[int]  # The sheet's rows that hold something else.
+
+    def _changed(self, change: Callable[[Any], Any]) -> "Matrix":
+        return Matrix(self.place, *map(change, self[1:4]), self.unused)  # type: ignore[call-arg]
+
+    def transposed(self) -> "Matrix":
+        return self._changed(np.transpose)
+
+    def part(self, index: Any) -> "Matrix":
+        return self._changed(lambda array: array[index])
+
+    def spots(self, row: int) -> Facts:
+        return {"place": self.place, "line": self.lines[row], "column": self.columns[row]}
+
+
 class _Submission(NamedTuple):
     errors: Floats  # A row per checkpoint.
     stops: Floats | None  # The evaluations that each run took.
+    spots: Facts  # Of the last errors.
 
 
 def _is_for_runs(heading: str) -> bool:
     return bool(label_of(heading).facts.keys() & {"run", "step", "evaluation", "statistic"})
 
 
-def _matrix(sheet: Sheet, hints: Hints) -> tuple[Floats, list[int]] | None:
-    """Its numbers without labels and statistics, and the lines of those. None for a table."""
-    lines = [[cell for cell in row if is_number(cell)] for row in sheet.rows]
+def matrix_of(sheet: Sheet, hints: Hints) -> Matrix | None:
+    """Its numbers without labels and statistics. None for a table."""
+    lines = [[k for k, cell in enumerate(row) if is_number(cell)] for row in sheet.rows]
     labels = [[as_text(c) for c in row if c != "" and not is_number(c)] for row in sheet.rows]
     width = max(map(len, lines[len(lines) // 2 :]))
     if not width:
@@ -69,30 +93,38 @@ def _matrix(sheet: Sheet, hints: Hints) -> tuple[Floats, list[int]] | None:
     names = {" ".join(labels[n]) for n in rows}
     if len({name for name in names if name and not re.search(r"\d", name)}) > 1:
         return None
-    cells = [lines[n][k] for n in rows for k in kept]
+    columns = np.array([[lines[n][k] for k in kept] for n in rows], int).reshape(
+        len(rows), len(kept)
+    )
+    cells = [
+        sheet.rows[n][k] for n, places in zip(rows, columns.tolist(), strict=True) for k in places
+    ]
     values = read_numbers(
         cells, lambda n: sheet.where(rows[n // len(kept)]), sheet.delimiter, hints
     )
-    return values.reshape(len(rows), len(kept)), unused
+    of_lines = np.broadcast_to(np.array(sheet.numbers)[rows, None], columns.shape)
+    return Matrix(sheet.place, values.reshape(columns.shape), of_lines, columns, unused)
 
 
-def _readings(matrix: Floats, hints: Hints) -> Iterator[Floats]:
+def _readings(matrix: Matrix, hints: Hints) -> Iterator[Matrix]:
     """Either way round, and without a first row or column that rises, as labels do."""
-    ways = {"checkpoints": [matrix], "runs": [matrix.T]}.get(hints.axes[0], [matrix, matrix.T])
+    both = [matrix, matrix.transposed()]
+    ways = {"checkpoints": both[:1], "runs": both[1:]}.get(hints.axes[0], both)
     for oriented, top, left in product(ways, (0, 1), (0, 1)):
-        labels = [oriented[0, left:]] * top + [oriented[top:, 0]] * left
+        labels = [oriented.values[0, left:]] * top + [oriented.values[top:, 0]] * left
         if all(len(line) > 2 and (np.diff(line) > 0).all() for line in labels):
-            yield oriented[top:, left:]
+            yield oriented.part(np.s_[top:, left:])
 
 
-def _entry(table: Floats) -> _Submission | None:
+def _entry(matrix: Matrix) -> _Submission | None:
+    table = matrix.values
     last, stops = table[-1], None
     counts = len(table) > 1 and (last % 1 == 0).all() and (last >= 1).all()
     if counts and (len(table) == 17 or (len(table) > 1000 and (last > table[-2]).any())):
         table, stops = table[:-1], last
     steps = np.diff(table, axis=0)
     orderly = len(steps) and np.mean(~(steps > 0)) >= _ORDERLY and not (table[-1] > table[0]).any()
-    return _Submission(table, stops) if orderly else None
+    return _Submission(table, stops, matrix.spots(len(table) - 1)) if orderly else None
 
 
 def _contest(entry: _Submission, stated: str | None, studied: set[str]) -> Contest | None:
@@ -109,6 +141,8 @@ def _orders(stem: str, suite: str) -> dict[str, tuple[int, int]]:
     readings = {"function_dim": (int(first), int(second))}
     if not (f or d):
         readings["dim_function"] = int(second), int(first)
+    if suite not in SUITES:
+        return readings
     definition = get_suite(suite)
     return {
         order: (k, dim)
@@ -127,9 +161,10 @@ def _habits(stems: tuple[str, ...], suite: str) -> dict[str, set[str]]:
 
 
 def _named_place(sheet: Sheet, suite: str, siblings: Iterable[str], hints: Hints) -> Facts:
-    stem, dims = sheet.file.path.stem, ", ".join(map(str, get_suite(suite).dims))
+    stem = sheet.file.path.stem
     algorithm, readings = _NAME.findall(stem)[0][0], _orders(stem, suite)
     if not readings:
+        dims = ", ".join(map(str, get_suite(suite).dims))
         raise UserError(
             f"{sheet.file}: the name must be Algorithm_function_D, and on {suite} D is one of "
             f"{dims}; rename it, or set imports.suite"
@@ -137,9 +172,10 @@ def _named_place(sheet: Sheet, suite: str, siblings: Iterable[str], hints: Hints
     if len(set(readings.values())) > 1:  # The algorithm's other files may show its habit.
         habits = _habits(tuple(siblings), suite).get(algorithm, set())
         if not (order := next(iter(habits)) if len(habits) == 1 else hints.order):
-            raise UserError(
-                f"{sheet.file}: either number in the name could be the dimension; set "
-                "imports.order=function_dim (as the rules ask) or imports.order=dim_function"
+            raise Doubt(
+                f"{sheet.file}: either number in the name could be the dimension",
+                Mend("order", "function_dim", "the function comes first, as the rules ask"),
+                Mend("order", "dim_function", "the dimension comes first"),
             )
         readings = {order: readings[order]}
     function, dim = next(iter(readings.values()))
@@ -173,7 +209,7 @@ def _under_rules(
     )
 
 
-def _finals(sheet: Sheet, values: Floats, place: Facts, kind: str) -> pd.DataFrame:
+def _finals(values: Floats, place: Facts, kind: str) -> pd.DataFrame:
     columns = {
         "number": values,
         "run": np.arange(1, len(values) + 1),
@@ -181,7 +217,7 @@ def _finals(sheet: Sheet, values: Floats, place: Facts, kind: str) -> pd.DataFra
         "contest": True,
         "kind": kind,
     }
-    return pd.DataFrame(columns | place | {"place": sheet.place, "line": sheet.numbers[-1]})
+    return pd.DataFrame(columns | place)
 
 
 def read_contest(
@@ -191,11 +227,11 @@ def read_contest(
     numbered = _NAME.fullmatch(sheet.file.path.stem)
     if not (numbered or "function" in outer) or function_header(sheet.rows) is not None:
         return None
-    if {*hints.axes} - {"checkpoints", "runs", ""} or not (found := _matrix(sheet, hints)):
+    if {*hints.axes} - {"checkpoints", "runs", ""} or not (found := matrix_of(sheet, hints)):
         return None
-    (matrix, unused), stated = found, hints.suite or outer.get("suite")
+    matrix, stated = found.values, hints.suite or outer.get("suite")
     is_bare = matrix.size == sum(map(len, sheet.rows))
-    entries = [entry for reading in _readings(matrix, hints) if (entry := _entry(reading))]
+    entries = [entry for reading in _readings(found, hints) if (entry := _entry(reading))]
     ruled = [(entry, contest) for entry in entries if (contest := _contest(entry, stated, studied))]
     entry, contest = ruled[0] if ruled else (entries[0] if entries else None, None)
     suite = contest.suite if contest else stated or min(studied)
@@ -207,24 +243,25 @@ def read_contest(
     if entry and contest:
         only = next(iter(contest.budgets)) if len(contest.budgets) == 1 else 0
         dim = place.get("dim") or outer.get("dim") or hints.dim or only
-        rows = _finals(sheet, entry.errors[-1], place | {"suite": suite}, "error")
+        rows = _finals(entry.errors[-1], place | entry.spots | {"suite": suite}, "error")
         rows = _under_rules(rows, entry, contest, dim) if dim in contest.budgets else rows
         layout = f"{len(entry.errors):,} checkpoints, taken to be those of {contest.title}'s rules"
     elif entry and hints.layout:
         rows, layout = (
-            _finals(sheet, entry.errors[-1], place, "value"),
+            _finals(entry.errors[-1], place | entry.spots, "value"),
             "the last of its checkpoints",
         )
     elif is_list and not (entry and matrix.size > 7):
-        rows, layout = _finals(sheet, matrix.ravel(), place, "value"), "a list of runs"
+        spots = (found if len(matrix) == 1 else found.transposed()).spots(0)
+        rows, layout = _finals(matrix.ravel(), place | spots, "value"), "a list of runs"
     elif place or is_bare:
-        raise UserError(
+        raise Doubt(
             f"{sheet.where(0)}: {len(matrix)} rows of {matrix.shape[1]} numbers. A contest's file "
-            "has 14 (2014, 2017), 16 (2020), 17 (2022) or 1000 checkpoints whose errors fall. "
-            "Check imports.suite, or for other curves set imports.layout=checkpoints_by_runs or "
-            "runs_by_checkpoints"
+            "has 14 (2014, 2017), 16 (2020), 17 (2022) or 1000 checkpoints whose errors fall, and "
+            f"this does not fit {suite}",
+            *layouts("checkpoints_by_runs", "runs_by_checkpoints"),
         )
     else:
         return None
-    note_lines(sheet, unused, "no runs", hints)
+    note_lines(sheet, found.unused, "no runs", hints)
     return Table(rows, layout)

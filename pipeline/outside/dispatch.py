@@ -1,25 +1,28 @@
 """Reads each sheet of a file or folder with the reader that fits it."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import partial
-from pathlib import PurePosixPath
+from pathlib import PurePath, PurePosixPath
 
 import pandas as pd
 
 from pipeline.errors import UserError
 from pipeline.model.cells import ProblemSpec
 from pipeline.model.columns import COLUMNS
-from pipeline.outside import file_name_facts
+from pipeline.outside import file_name_facts, left_out, own_reader
+from pipeline.outside.account import condensed
 from pipeline.outside.assign_problem import EVOLOPY, SheetResults, assign_problem, name_algorithms
 from pipeline.outside.contest_results import read_contest
 from pipeline.outside.errors_or_values import suite_name
 from pipeline.outside.file_name_facts import Origin
 from pipeline.outside.files import ResultFile
-from pipeline.outside.formats import iohprofiler
-from pipeline.outside.hints import Hints, NothingThere
+from pipeline.outside.formats import defined
+from pipeline.outside.hints import Hints
 from pipeline.outside.labels import OTHER, SURE, Facts
 from pipeline.outside.length import check_length
+from pipeline.outside.refusals import NothingThere
 from pipeline.outside.sheets import SUFFIXES, Sheet, sheets_of
 from pipeline.outside.tables import Table, read_table
 from pipeline.storage import imported, manifest
@@ -27,6 +30,10 @@ from pipeline.support.shell_text import listed
 
 _NO_ORIGIN = Origin({}, "", "")
 _LISTED = 5
+_STRAY, _INPUT = "Of no known kind", "Input data of a suite"
+_COPY = "Found again in a folder of code"
+# A contest's archive often has the organisers' program, with its shifts and rotations.
+_ORGANISERS_DATA = re.compile(r"/input[ _]data[^/]*/|/(M_\d+_D\d+|(shift|shuffle)_data)[^/]*$")
 
 
 def _is_beside_the_runs(facts: Facts) -> bool:
@@ -34,6 +41,11 @@ def _is_beside_the_runs(facts: Facts) -> bool:
         *SURE,
         OTHER,
     )
+
+
+def _is_among_code(file: ResultFile) -> bool:
+    folders = (name.lower() for name in file.path.parts[1:-1])
+    return any(re.search("code|src|source", name) and "result" not in name for name in folders)
 
 
 def _as_named(table: Table, sheet: Sheet, outer: Facts, among_means: bool) -> Table:
@@ -157,6 +169,8 @@ class Reader:
                 del self._hints.notes[before:]
                 self._faults.append(fault)
         name_algorithms(parts, self._spellings[of_file.name] > 1, self._hints)
+        for part in parts:
+            left_out.check(part.rows, part.assumed)
         return parts
 
     def _of_study(self, table: ResultFile) -> list[SheetResults]:
@@ -173,15 +187,27 @@ class Reader:
             self._hints.notes += filter(None, [note])
         return parts
 
-    def _of_log(
-        self, file: ResultFile, descriptions: dict[PurePosixPath, tuple[Facts, list[int]]]
-    ) -> SheetResults:
-        rows, layout, _ = iohprofiler.read_log(file, descriptions.pop(file.path, None), self._hints)
-        part = SheetResults(
-            file.path.name, rows, layout, Origin({"function": ""}, "", ""), _NO_ORIGIN
-        )
+    def _of_stated(self, file: ResultFile, table: Table) -> SheetResults:
+        """Its rows say what they are, so the names of its file and folders do not count."""
+        part = SheetResults(file.path.name, table.rows, table.layout, _NO_ORIGIN, _NO_ORIGIN)
         assign_problem(part, self._problems, self._hints)
         name_algorithms([part], False, self._hints)
+        return part
+
+    def _of_defined(self, files: list[ResultFile]) -> Iterator[tuple[ResultFile, SheetResults]]:
+        for file, table in defined.tables(files, self._hints):
+            if len(files) == len(self._files):
+                idle = (key for key in ("layout", "values") if self._hints.is_set(key))
+                self._hints.notes += [
+                    f"imports.{key} has no effect on {table.layout}." for key in idle
+                ]
+            rows = table.rows.assign(statistic="", certain=True)
+            yield file, self._of_stated(file, table._replace(rows=rows))
+
+    def _of_own_reader(self, file: ResultFile) -> SheetResults:
+        rows = read_table(own_reader.as_sheet(file, self._hints), {}, self._hints).rows
+        part = self._of_stated(file, Table(rows.assign(column=None), "its read()"))
+        left_out.check(part.rows, part.assumed)
         return part
 
     def _is_study(self, folder: PurePosixPath) -> bool:
@@ -190,42 +216,52 @@ class Reader:
         }
 
     def parts(self) -> Iterator[tuple[ResultFile, SheetResults]]:
-        studies, strays = set(filter(self._is_study, list(self._folders))), []
-        outside = (file for file in self._files if studies.isdisjoint(file.path.parents))
-        logs = map(iohprofiler.described, filter(iohprofiler.is_description, outside))
-        descriptions = {path: description for log in logs for path, description in log.items()}
+        studies, left = set(filter(self._is_study, list(self._folders))), defaultdict(list)
+        outside = [file for file in self._files if studies.isdisjoint(file.path.parents)]
+        results = {file.path.name for file in outside if not _is_among_code(file)}
+        yield from self._of_defined(list(filter(defined.is_defined, outside)))
         for file in self._files:
+            is_given = len(file.path.parts) == 1  # By its own name, and not in a folder.
             try:
                 if file.path.name == "runs.csv" and (
                     file.path.parent in studies or len(self._files) == 1
                 ):
                     yield from ((file, part) for part in self._of_study(file))
-                elif not studies.isdisjoint(file.path.parents) or iohprofiler.is_description(file):
+                elif not studies.isdisjoint(file.path.parents) or defined.is_defined(file):
                     continue
-                elif iohprofiler.is_data(file):
-                    yield file, self._of_log(file, descriptions)
-                elif file.path.suffix.lower() in SUFFIXES or len(file.path.parts) == 1:
+                elif is_given and file.path.suffix == ".py":
+                    yield file, self._of_own_reader(file)
+                elif file.path.name in results and _is_among_code(file):
+                    left[_COPY].append(file.path.name)
+                elif not is_given and _ORGANISERS_DATA.search(file.path.as_posix()):
+                    left[_INPUT].append(file.path.name)
+                elif is_given or file.path.suffix.lower() in SUFFIXES:
                     yield from ((file, part) for part in self._of_file(file))
                 else:
-                    strays.append(str(file))
-            except NothingThere as fault:
+                    left[_STRAY].append(file.path.name)
+            except UserError as fault:
+                if not isinstance(fault, NothingThere) and not _is_among_code(file):
+                    raise
                 self._faults.append(fault)
-        if descriptions:
-            missing = next(iter(descriptions))
-            raise UserError(
-                f"compare_with: {missing} of an IOHprofiler log is missing; give the log's folder"
-            )
-        if strays:
-            self._hints.notes.append(f"Of no known kind, and left out: {listed(strays, _LISTED)}.")
+        for what, names in left.items():
+            self._hints.notes.append(f"{what}, and left out: {listed(names, _LISTED)}.")
 
     def note_faults(self, found_any: bool, entry: object) -> None:
         """Sheets without results are only named, unless there is nothing else."""
+        names = [str(file) for file in self._files]
+        if not found_any and not self._faults:
+            kinds = ", ".join(SUFFIXES)
+            raise NothingThere(f"compare_with: {entry} holds no file ending in {kinds} or .zip")
         if not found_any:
-            kinds = f"compare_with: {entry} holds no file ending in {', '.join(SUFFIXES)} or .zip"
-            several = ""
+            lines = condensed((f"{fault}." for fault in self._faults), names)[:_LISTED]
             if len(self._faults) > len(self._files):
-                several = "\nIf only one counts, name it in imports.sheet."
-            raise UserError("\n".join(map(str, self._faults[:_LISTED])) + several or kinds)
-        self._hints.notes += [
-            f"Left out: {str(fault).partition('; ')[0]}." for fault in self._faults
-        ]
+                lines.append("If only one counts, name it in imports.sheet.")
+            raise NothingThere("\n".join(lines), *getattr(self._faults[0], "mends", ()))
+        texts = [f"Left out: {str(fault).partition('; ')[0]}." for fault in self._faults]
+        if len(lines := condensed(texts, names)) > _LISTED:
+            places = [re.split(", (line|row) |: ", str(fault))[0] for fault in self._faults]
+            short = [PurePath(place).name for place in places]
+            lines = [
+                f"No results were found in {listed(short, 4 * _LISTED)}, so they are left out."
+            ]
+        self._hints.notes += lines

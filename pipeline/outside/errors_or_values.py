@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from pipeline.model.cells import ProblemSpec
 from pipeline.model.records import LOST
 from pipeline.outside.hints import Hints
 from pipeline.outside.labels import plain
+from pipeline.outside.refusals import Doubt, Implausible, Mend
 from pipeline.outside.runs import where
 
 _FINISHED = "ok success successful succeeded finished complete completed done converged passed true"
@@ -36,18 +38,35 @@ def number_of(function: str) -> int | None:
     return int(match[1]) if match else None
 
 
-def _renumbered(rows: pd.DataFrame, hints: Hints) -> pd.DataFrame:
+def function_numbers(sources: list[pd.DataFrame]) -> dict[str, set[int]]:
+    """Those of CEC2017 that each algorithm has in all of a folder's files.
+
+    A name that has only one is probably its file's, so it gets those of the whole folder.
+    """
+    rows = pd.concat(
+        source[["algorithm", "suite", "function"]].drop_duplicates() for source in sources
+    )
+    rows = rows[rows.suite == "cec2017"]
+    numbers = rows.function.map(lambda text: number_of(text) or 0)
+    names = rows.algorithm.str.lower().to_numpy()
+    found = {name: set(group) for name, group in numbers.groupby(names)}
+    lone = {number for own in found.values() if len(own) == 1 for number in own}
+    return {name: own if len(own) > 1 else lone for name, own in found.items()}
+
+
+def _renumbered(rows: pd.DataFrame, numbers: set[int], hints: Hints) -> pd.DataFrame:
     """CEC2017 is F1, F3 to F30 in the contest, but F1 to F29 in opfunu and the final report."""
     numbered = rows.function.map({text: number_of(text) or 0 for text in rows.function.unique()})
-    numbers, name = set(numbered), rows.algorithm.iloc[0]
+    name = rows.algorithm.iloc[0]
     numbering = hints.numbering or ("official" if 2 not in numbers or 30 in numbers else None)
     if not hints.numbering and 30 not in numbers and rows.consecutive.notna().all():
         numbering = "consecutive"
     if numbering is None:
-        raise UserError(
-            f"{where(rows[numbered == 2])}: CEC2017 has F2 but no F30 here, so the numbering is in "
-            "doubt. Set imports.numbering=consecutive if the functions run from 1 to 29, or "
-            "imports.numbering=official if F2 is the withdrawn function"
+        raise Doubt(
+            f"{where(rows[numbered == 2] if 2 in set(numbered) else rows)}: CEC2017 has F2 but no "
+            "F30 here, so the numbering is in doubt",
+            Mend("numbering", "consecutive", "the functions run from 1 to 29"),
+            Mend("numbering", "official", "F2 is the withdrawn function"),
         )
     if numbering == "consecutive" and 30 not in numbers:
         hints.notes.append(f"The functions 2 to 29 of {name} are shown as F3 to F30.")
@@ -60,6 +79,16 @@ def _renumbered(rows: pd.DataFrame, hints: Hints) -> pd.DataFrame:
     elif 30 not in numbers and not hints.numbering and numbers != {1}:
         hints.notes.append("Imported CEC2017 functions are taken to be numbered F1, F3 to F30.")
     return rows[numbered != 2]
+
+
+def _without_gaps(rows: pd.DataFrame, suite: str, hints: Hints) -> pd.DataFrame:
+    """Entries of a contest have files for functions that its program cannot compute."""
+    for (function, dim), why in get_suite(suite).gaps.items() if suite in SUITES else ():
+        is_gap = (rows.function.map(number_of) == number_of(function)) & (rows.dim == dim)
+        if is_gap.any():
+            hints.notes.append(f"{function} at D = {dim} is left out, since {why}.")
+            rows = rows[~is_gap]
+    return rows
 
 
 def _problem(
@@ -95,10 +124,21 @@ def _placed(rows: pd.DataFrame, problems: list[ProblemSpec]) -> pd.DataFrame:
             dim = None if pd.isna(first.dim) else int(first.dim)
             found.append(_problem(problems, first.suite, first.function, dim))
     known = (
-        pd.DataFrame(found).astype({"optimum": float}).iloc[groups.ngroup()].set_axis(rows.index)
+        pd.DataFrame(map(vars, found))
+        .astype({"optimum": float})
+        .iloc[groups.ngroup()]
+        .set_axis(rows.index)
     )
     maximize = rows.maximize.where(rows.maximize.notna(), known.maximize).astype(bool)
-    return rows.assign(**known[["function", "dim", "optimum"]], maximize=maximize)
+    is_known = known.script.notna() | known.suite.isin(SUITES)
+    if (wrong := is_known & (maximize != known.maximize) & rows.certain.isna()).any():
+        better = "larger" if known.maximize[wrong].iloc[0] else "smaller"
+        raise Implausible(
+            f"{where(rows[wrong])}: on {known.function[wrong].iloc[0]} of {rows.suite.iloc[0]}, "
+            f"{better} is better; for other problems, give imports.suite a name of your own"
+        )
+    facts = known[["function", "dim", "optimum"]]
+    return rows.assign(**facts, maximize=maximize, knows_direction=is_known | rows.maximize.notna())
 
 
 def _kind(rows: pd.DataFrame, hints: Hints) -> str:
@@ -114,11 +154,12 @@ def _kind(rows: pd.DataFrame, hints: Hints) -> str:
     near = shifted.number < 2 * optima
     if len(shifted) and not below and (headed == "value" or near.any()):
         doubtful = shifted[near] if near.any() else shifted
-        raise UserError(
+        raise Doubt(
             f"{where(doubtful)}: {doubtful.number.iloc[0]:g} and all other numbers of "
             f"{rows.algorithm.iloc[0]} are at least the optimum ({optima[doubtful.index[0]]:g} "
-            "here), so they may be raw values or errors; set imports.values=best or "
-            "imports.values=error"
+            "here), so they may be raw values or errors",
+            Mend("values", "best", "they are raw values"),
+            Mend("values", "error", "they are errors"),
         )
     return "error" if below or headed == "error" else "best"
 
@@ -156,12 +197,19 @@ def _check_values(rows: pd.DataFrame) -> None:
             f"{where(rows[wrong])}: best {row.best:g} and error {row.error:g} disagree, as the "
             f"optimum of {row.function} is {row.optimum:g}; check the numbering, or drop a column"
         )
-    if (wrong := (rows.error < -slack) & rows.feasible.ne(False)).any():
-        row = rows[wrong].iloc[0]
-        raise UserError(
-            f"{where(rows[wrong])}: {row.best:g} is better than the optimum of {row.function}, "
-            f"{row.optimum:g}; if these numbers are errors, set imports.values=error"
+    wrong = (rows.error < -slack) & rows.feasible.ne(False) & rows.certain.isna()
+    if not wrong.any():
+        return
+    row, place = rows[wrong].iloc[0], where(rows[wrong])
+    if row.kind == "error":
+        raise Doubt(
+            f"{place}: {row.number:g} would be an error, and an error cannot be negative",
+            Mend("values", "best", "these numbers are raw values"),
         )
+    raise Doubt(
+        f"{place}: {row.best:g} is better than the optimum of {row.function}, {row.optimum:g}",
+        Mend("values", "error", "these numbers are errors"),
+    )
 
 
 def _with_status(rows: pd.DataFrame) -> pd.DataFrame:
@@ -205,8 +253,10 @@ def _spellings(rows: pd.DataFrame, hints: Hints) -> pd.Series:
     return names
 
 
-def interpret(rows: pd.DataFrame, problems: list[ProblemSpec], hints: Hints) -> pd.DataFrame:
-    """Rows with an `identity` are ours, and are trusted."""
+def interpret(
+    rows: pd.DataFrame, problems: list[ProblemSpec], numbers: Mapping[str, set[int]], hints: Hints
+) -> pd.DataFrame:
+    """Rows with an `identity` are ours, and are trusted. `numbers` is from `function_numbers`."""
     optional = "identity maximize certain curve status cause feasible kind dim consecutive"
     absent = {name: None for name in optional.split() if name not in rows}
     rows = rows.assign(
@@ -216,11 +266,11 @@ def interpret(rows: pd.DataFrame, problems: list[ProblemSpec], hints: Hints) -> 
     settled = [rows[ours].assign(error=rows.number[ours])] if ours.any() else []
     outside = rows[~ours]
     spellings = _spellings(outside, hints)
-    for _, group in outside.assign(algorithm=spellings).groupby(["algorithm", "suite"], sort=False):
-        kept = _renumbered(group, hints) if group.suite.iloc[0] == "cec2017" else group
+    by_name = outside.assign(algorithm=spellings).groupby(["algorithm", "suite"], sort=False)
+    for (name, suite), group in by_name:
+        kept = _renumbered(group, numbers[name.lower()], hints) if suite == "cec2017" else group
+        kept = _without_gaps(kept, suite, hints)
         for _, alike in _placed(kept, problems).groupby("kind", sort=False) if len(kept) else ():
             _check_values(valued := _valued(alike, _kind(alike, hints)))
             settled.append(_with_status(valued))
-    if not settled:
-        raise UserError(f"{where(rows)}: there are no runs but those on the withdrawn F2")
-    return pd.concat(settled)
+    return pd.concat(settled) if settled else rows[:0]

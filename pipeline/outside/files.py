@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 from mkoa import limits
 from pipeline.errors import UserError
-from pipeline.outside.hints import Hints, NothingThere
+from pipeline.outside.hints import Hints
+from pipeline.outside.refusals import NothingThere
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -51,15 +52,19 @@ def _from_disk(path: Path) -> bytes:
     return path.read_bytes()
 
 
+def on_disk(path: Path) -> ResultFile:
+    return ResultFile(str(path), PurePosixPath(path.name), partial(_from_disk, path), path)
+
+
 def _is_litter(name: str) -> bool:
     """What systems and editors leave behind."""
     return name.startswith((".", "~$")) or name in ("__MACOSX", "__pycache__")
 
 
-def _on_disk(path: Path, spared: list[Path], hints: Hints) -> Iterator[ResultFile]:
+def _below(path: Path, spared: list[Path], hints: Hints) -> Iterator[ResultFile]:
     root = PurePosixPath(path.resolve().name if path.name in ("", "..") else path.name)
     if not path.is_dir():
-        yield ResultFile(str(path), root, partial(_from_disk, path), path)
+        yield on_disk(path)
 
     def refuse(error: OSError) -> None:
         raise error
@@ -121,7 +126,7 @@ def files_in(path: Path, spared: list[Path], hints: Hints) -> Iterator[list[Resu
         found = []
         for file in (
             inner
-            for found_file in _on_disk(path, spared, hints)
+            for found_file in _below(path, spared, hints)
             for inner in _unpacked(found_file, stack, [])
         ):
             if hints.names("ignore", *file.path.parts[1:]):

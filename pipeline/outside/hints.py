@@ -23,10 +23,6 @@ _CHOICES = {
 _COUNTS = {"dim": limits.DIMENSION, "runs": limits.TOTAL_RUNS, "evaluations": limits.BUDGET}
 
 
-class NothingThere(UserError):
-    """A file or sheet holds nothing that looks like results. Beside others, it is left out."""
-
-
 @dataclass
 class Hints:
     """The keys of `imports`, and a place to note what was assumed or left out."""
@@ -38,6 +34,7 @@ class Hints:
     decimal: str | None = None
     order: str | None = None
     encoding: str | None = None
+    maximize: bool | None = None
     layout: str | None = None
     runs: int | None = None
     evaluations: int | None = None
@@ -55,6 +52,9 @@ class Hints:
         """What the rows and the columns are, if the user says."""
         rows, _, columns = (self.layout or "").partition("_by_")
         return rows, columns
+
+    def is_set(self, key: str) -> bool:
+        return getattr(self, key, None) not in (None, [], (), {})
 
     def names(self, key: str, *texts: str) -> bool:
         """Whether `ignore` or `sheet` names one of these."""
@@ -96,6 +96,8 @@ def read_hints(node: Mapping[str, Any]) -> Hints:
     for key, choices in _CHOICES.items():
         if given[key] not in (None, *choices):
             raise UserError(f"imports.{key} must be {' or '.join(choices)}, not {given[key]!r}")
+    if not isinstance(given["maximize"], bool | None):
+        raise UserError(f"imports.maximize must be true or false, not {given['maximize']!r}")
     with checking():
         for key in (key for key in _COUNTS if given[key] is not None):
             given[key] = limits.count(f"imports.{key}", given[key], _COUNTS[key])

@@ -19,9 +19,9 @@ _ALIASES = {
     "algorithm": "algo alg method optimizer optimiser solver algorithmname 算法",
     "function": "func fun problem fid functionid functionname funcid funcnum objfname 函数",
     "best": "fitness bestfitness bestvalue fbest bestf bestscore bestcost finalfitness",
-    "error": "err finalerror besterror errorval errorvalue",
-    "dim": "d dimension dimensions ndim 维度",
-    "run": "trial repetition runid runno executionid",
+    "error": "err finalerror besterror errorval errorvalue 误差",
+    "dim": "d dimension dimensions dims ndim ndims 维度 维数",
+    "run": "trial repetition runid runno executionid 运行次数",
     "evaluations": "evals nfev fes nfe evaluation",
     "seconds": "time runtime executiontime",
     "step": "iteration iter generation gen epoch milestone checkpoint",
@@ -48,14 +48,15 @@ _WORDS = {
 }
 _MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 # Beside a mean these are statistics too, and elsewhere they may be names.
-_DOUBTFUL = re.compile(r"(?i)(se|sr|p|h|ci.*|q[1-3]|\d+ ?%|var|med|sum|range|success.*)")
+_DOUBTFUL = re.compile(r"(?i)(se|sr|p|h|ci.*|q[1-3]|\d+ ?%|var|med|range|success.*)")
 _COUNT = re.compile(r"(?i)n|count|runs|n[ _]?runs|num[ _]?runs")
 _TALLY = re.compile(r"(?i)\(?[wtl+=≈~−-] ?[/|] ?[wtl+=≈~−-]( ?[/|] ?[wtl+=≈~−-])?\)?")
 _NUMBERED = {
     "suite": r"(cec[ _-]?(?:20)?(?:05|1[3-9]|2\d)(?:_rw|_paper)?|classic23|bbob)",
     "evaluation": r"(?:fes?|nfes?|evals?|evaluations?)[ _=:]*(\d+)",
     "function": r"(?:f|fn|fun|func|function|problem)[ _#]?(\d{1,3})|(rc\d\d)",
-    "dim": r"(?:d|dim|dims|dimension)[ _=:#]*(\d{1,6})|(\d{1,6})[ _-]?(?:d|dims?|维)",
+    "dim": r"(?:d|dim|dims|dimension)[ _=:#]*(\d{1,6})|d-(\d{1,6})"
+    r"|(\d{1,6})(?!-d-\d)[ _-]?(?:d|dims?|维)",
     "run": r"(?:run|trial|rep|repetition|seed|r)[ _#=.-]*(\d{1,9})",
     "step": r"(?:iter|iteration|gen|generation|epoch|step|checkpoint|perc.completion)[ _=.]*(\d+)",
 }
@@ -120,7 +121,7 @@ def _parsed(text: str) -> TitleFacts:
 @lru_cache(maxsize=10_000)
 def label_of(text: str) -> TitleFacts:
     """Of "Heron_mean": the statistic "mean", and the rest "Heron"."""
-    if _TALLY.fullmatch(text):
+    if _TALLY.fullmatch(text) or plain(text) in ("sum", "合计", "总计"):
         return TitleFacts({"statistic": OTHER}, "")
     spelled = re.sub(r"(?i)standard[ _]deviation|st\.? dev\b", "std", text)
     spelled = re.sub(r"(?i)standard[ _]error|p[ _-]value|success[ _]rate", "sem", spelled)

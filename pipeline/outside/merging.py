@@ -9,6 +9,7 @@ import pandas as pd
 
 from pipeline.model.cell_key import CELL_COLUMNS, TASK_COLUMNS
 from pipeline.model.presentation import PUBLISHED
+from pipeline.outside.account import condensed
 from pipeline.outside.reading import Imported
 from pipeline.storage.imported import completed
 
@@ -116,4 +117,4 @@ def merge(runs: pd.DataFrame, imported: Imported) -> tuple[pd.DataFrame, list[st
     runs = pd.concat(sorted(parts, key=lambda part: part.published.any()), ignore_index=True)
     if runs.duplicated([*CELL_COLUMNS, "run"]).any():
         runs["run"] = runs.groupby(CELL_COLUMNS).cumcount() + 1
-    return runs, list(dict.fromkeys(notes))
+    return runs, condensed(notes, runs.source.unique())

@@ -11,6 +11,7 @@ from mkoa import limits
 from pipeline.analysis import Floats
 from pipeline.errors import UserError
 from pipeline.outside.hints import Hints
+from pipeline.outside.refusals import Doubt, Mend
 
 _NUMBER = r"'?[-+−]?(?:[.,]?\d[\d.,'’ \xa0\u202f\u2009]*?(?:e[-+−]?\d+)?|nan|inf|infinity)"
 _MARKS = r"(?:\s*\(?[-+−=≈~*†‡]\)?)*"  # Of significance.
@@ -85,9 +86,10 @@ def read_numbers(
     for n, text in texts.items():
         doubt = set(text) & set(".," if delimiter == ";" else ",") and is_number(text)
         if doubt and not (proven or hints.decimal):
-            raise UserError(
-                f"{where(n)}: {text} could have a decimal mark or a thousands separator; "
-                "set imports.decimal=point or imports.decimal=comma"
+            raise Doubt(
+                f"{where(n)}: {text} could have a decimal mark or a thousands separator",
+                Mend("decimal", "point", "a point is the decimal mark"),
+                Mend("decimal", "comma", "a comma is"),
             )
         try:
             numbers[n] = _with_mark(text, mark)

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from os.path import commonpath
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,16 +13,20 @@ from pipeline.analysis.published import half_units
 from pipeline.errors import UserError
 from pipeline.model.cells import ProblemSpec
 from pipeline.model.presentation import PUBLISHED
+from pipeline.outside import account, own_reader, plausibility
 from pipeline.outside import runs as one_run
+from pipeline.outside.advice import advised
 from pipeline.outside.assign_problem import SheetResults
 from pipeline.outside.dispatch import Reader
-from pipeline.outside.errors_or_values import interpret
+from pipeline.outside.errors_or_values import function_numbers, interpret
 from pipeline.outside.files import ResultFile, files_in
 from pipeline.outside.hints import Hints, check_all_used, entries
+from pipeline.outside.refusals import Doubt, Implausible, Mend, NothingThere
 from pipeline.outside.runs import CELL, cells_of, where
 from pipeline.planning.plan import Plan
 from pipeline.storage import imported
 
+_USUAL_RUNS = 30
 _CELL_WITHOUT_BUDGET = CELL[:4]
 
 
@@ -39,7 +42,7 @@ class _Found(NamedTuple):
 
 def _add(part: SheetResults, found: _Found, hints: Hints) -> None:
     rows = part.rows
-    if "contest" in rows and "run" not in part.outer:  # Its columns are known to be runs.
+    if "certain" in rows or ("contest" in rows and "run" not in part.outer):  # They are runs.
         found.runs.append(rows)
         return
     stated = rows.statistic != ""
@@ -89,8 +92,9 @@ def _published(stated: pd.DataFrame, runs: pd.DataFrame, hints: Hints) -> Iterat
         lack = "has no means" if means.empty else "needs the number of runs; set imports.runs"
         if runs.empty:
             kinds = ", ".join(without_runs.statistic.unique())
-            raise UserError(
-                f"{where(without_runs)}: this is a summary ({kinds}), and not runs. It {lack}"
+            raise Doubt(
+                f"{where(without_runs)}: this is a summary ({kinds}), and not runs. It {lack}",
+                Mend("runs", _USUAL_RUNS, "it had so many runs; write the true number"),
             )
         hints.notes.append(
             f"The summary in {_listed(without_runs.origin, 4)} is left out. It {lack}."
@@ -141,49 +145,41 @@ def _pooled(parts: list[pd.DataFrame]) -> pd.DataFrame:
     return rows
 
 
-def _listed(names: pd.Series, most: int = 12) -> str:
-    distinct = [str(name) for name in names.unique()]
-    return ", ".join(
-        distinct
-        if len(distinct) <= most
-        else [*distinct[:3], "…", f"{distinct[-1]} ({len(distinct)})"]
+def _listed(names: pd.Series, most: int) -> str:
+    return account.shortened(list(names.unique()), most)
+
+
+def _with_origin(file: ResultFile, part: SheetResults, source: str) -> pd.DataFrame:
+    """With what messages and the account say of where each number stands."""
+    rows, sheet = part.rows, part.sheet
+    return rows.assign(
+        source=source,
+        file=rows.get("file", str(file)),
+        origin=sheet.name if sheet else str(file),
+        origin_name=f"{file.path.stem} {sheet.title if sheet else ''}".strip(),
+        sheet=sheet.title if sheet and sheet.place.startswith(f"{file}, sheet") else "",
+        column=rows.get("column"),
+        heading=rows.get("heading", ""),
+        layout=part.layout,
     )
 
 
-def _account(rows: pd.DataFrame) -> Iterator[str]:
-    for (_, layout, suite), alike in rows.groupby(["group", "layout", "suite"], sort=False):
-        files, summary = list(alike.file.unique()), bool(alike.published.any())
-        name = files[0] if len(files) == 1 else f"{len(files)} files in {commonpath(files)}"
-        counts = alike.published if summary else alike.groupby(_CELL_WITHOUT_BUDGET).size()
-        runs = " to ".join(map(str, sorted({counts.min(), counts.max()})))
-        each = "1 run each" if runs == "1" else f"{runs} runs each"
-        if summary:
-            each = f"a summary of {each}"
-        dims = f" at D = {_listed(alike.dim[alike.dim > 0])}" if alike.dim.any() else ""
-        kinds = _listed(alike.kind.map({"error": "errors", "best": "raw values"}).fillna("ours"))
-        failed = f", {failures:,} failed" if (failures := (alike.status != "ok").sum()) else ""
-        yield (
-            f"{name}: {layout}. {_listed(alike.algorithm)} on {suite}{dims}: "
-            f"{_listed(alike.function)}; {each}{failed}, as {kinds}."
-        )
+class _Entry(NamedTuple):
+    sources: list[pd.DataFrame]
+    published: list[pd.DataFrame]  # Of a study of ours.
 
 
 def _read_entry(
     path: Path, files: list[ResultFile], problems: list[ProblemSpec], hints: Hints
-) -> Imported:
-    """Files of one function each are one source, since only together they show their numbering."""
+) -> _Entry:
+    """Files of one function each are one source."""
     reader, names = Reader(files, problems, hints), Counter(file.path.name for file in files)
     groups: dict[str, _Found] = defaultdict(lambda: _Found([], []))
     earlier = []
     for file, part in reader.parts():
-        part.rows = part.rows.assign(
-            source=file.path.name if names[file.path.name] == 1 else file.path.as_posix(),
-            file=str(file),
-            origin=part.sheet.name if part.sheet else str(file),
-            layout=part.layout,
-            group=(group := "" if part.is_one_of_many else str(file)),
-        )
-        _add(part, groups[group], hints)
+        source = file.path.name if names[file.path.name] == 1 else file.path.as_posix()
+        part.rows = _with_origin(file, part, source)
+        _add(part, groups["" if part.is_one_of_many else str(file)], hints)
         earlier += [part.published] if len(part.published) else []
     reader.note_faults(bool(groups), path)
     _drop_repeated_curves(list(groups.values()), hints)
@@ -196,13 +192,36 @@ def _read_entry(
             ]
         )
         sources += _published(pd.concat(stated, ignore_index=True), cells.drop_duplicates(), hints)
-    sources = [
-        imported.completed(interpret(source_rows, problems, hints)) for source_rows in sources
-    ]
-    readings = [line for source_rows in sources for line in _account(source_rows)]
-    return Imported(
-        [*(source_rows[imported.ALL_COLUMNS] for source_rows in sources), *earlier], readings
-    )
+    numbers = function_numbers(sources)
+    settled = (interpret(source, problems, numbers, hints) for source in sources)
+    if not (kept := [imported.completed(rows) for rows in settled if len(rows)]):
+        raise Implausible(
+            f"{where(sources[0])}: there are no runs but those on the withdrawn F2, or "
+            "on a function that the suite lacks in that dimension"
+        )
+    rows = pd.concat(kept, ignore_index=True)
+    plausibility.check(rows[rows.certain.isna() & (rows.identity == "")])
+    return _Entry(kept, earlier)
+
+
+def _read_or_advise(
+    path: Path, files: list[ResultFile], problems: list[ProblemSpec], hints: Hints, is_alone: bool
+) -> _Entry:
+    try:
+        return _read_entry(path, files, problems, hints)
+    except UserError as error:
+        named = [file for file in files if str(file) in str(error)] or files[:1]
+        culprit = max(named, key=lambda file: len(str(file)), default=None)
+        if "the limit" in str(error) or culprit is None:
+            raise
+        text = advised(
+            error, hints, lambda h: _read_entry(path, files, problems, h).sources, is_alone
+        )
+        if len(files) > 1 and not isinstance(error, NothingThere | Implausible):
+            text += f"\nIf {culprit.path.name} holds no results, add it to imports.ignore."
+        if path.suffix != ".py":
+            text += f"\n{own_reader.starter(culprit)}"
+        raise UserError(text) from None
 
 
 def read_imports(plan: Plan) -> Imported:
@@ -210,14 +229,18 @@ def read_imports(plan: Plan) -> Imported:
     settings, whole, all_hints = plan.settings, Imported([], []), []
     spared = [settings.output.resolve(), settings.store.resolve()]
     seen: set[tuple[object, str]] = set()
-    for path, hints in entries(settings.compare_with, settings.imports):
+    given = list(entries(settings.compare_with, settings.imports))
+    for path, hints in given:
         said = repr(hints)
         with files_in(path, spared, hints) as files:
             keys = {f: (f.on_disk.resolve() if f.on_disk else f.shown, said) for f in files}
             if (new := [file for file in files if keys[file] not in seen]) or not files:
-                sources, readings = _read_entry(path, new, plan.problems, hints)
-                whole.sources.extend(sources)
-                whole.readings.extend([*readings, *hints.notes])
+                sources, earlier = _read_or_advise(path, new, plan.problems, hints, len(given) == 1)
+                whole.sources.extend([*(rows[imported.ALL_COLUMNS] for rows in sources), *earlier])
+                names = (name for file in new for name in (str(file), file.path.name))
+                whole.readings.extend(
+                    [*account.lines(sources), *account.condensed(hints.notes, names)]
+                )
         seen.update(keys.values())
         all_hints.append(hints)
     check_all_used(all_hints)

@@ -13,13 +13,14 @@ from pipeline.errors import UserError
 from pipeline.model.cell_key import TASK_COLUMNS
 from pipeline.outside.hints import Hints
 from pipeline.outside.numbers import is_number
+from pipeline.outside.refusals import Doubt, Mend, layouts
 from pipeline.outside.tables import TITLES, UNKNOWN
 from pipeline.storage.record_format import CURVE
-from pipeline.support.shell_text import quoted
 
 CELL = ["algorithm", *TASK_COLUMNS]  # In the order in which messages name them.
 STEPS = ("evaluation", "step", "evaluations", "iterations")
 _PRINTED = 6e-3  # What three digits can be off by.
+_MOST_LEVELS = 12  # Of a column of numbers that names settings, and does not count.
 _UNLIKELY = math.log(1e-4)
 
 
@@ -90,10 +91,9 @@ def _final_points(rows: pd.DataFrame, name: str, hints: Hints) -> pd.DataFrame:
     rising = groups.number.diff() > 1e-9 * rows.number.abs()
     doubtful = rising | ((groups.step.transform("size") == 1) & (rows.step.nunique() > 1))
     if doubtful.any() and not runs_are_known:
-        raise UserError(
+        raise Doubt(
             f"{where(rows[doubtful])}: a column counts steps, but the rows are not curves of the "
-            "best so far. If it numbers the runs, set 'imports.columns={run:HEADING}'; else add a "
-            "column that does"
+            "best so far; if it numbers the runs, set 'imports.columns={run:HEADING}'"
         )
     if len(finals := groups.tail(1).copy()) < len(rows):
         sheet = rows.place.iloc[0].rpartition(",")[0]
@@ -106,7 +106,7 @@ def _final_points(rows: pd.DataFrame, name: str, hints: Hints) -> pd.DataFrame:
         )
         finals["curve"] = None if rising.any() else pd.Series(list(curves), finals.index, object)
     dropped = ["cell", "step"] if numbered else ["cell", "step", "run"]
-    return finals.sort_index().drop(columns=dropped).assign(logged=True)
+    return finals.sort_index().drop(columns=dropped).assign(logged=True, rises=rising.any())
 
 
 def _unknown(rows: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
@@ -116,19 +116,28 @@ def _unknown(rows: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
             yield name, rows[name][rows[name].notna() & (rows[name] != "")]
 
 
+def column_mend(role: str, title: str) -> Mend:
+    """A column without a heading goes by its number."""
+    heading = int(title) if title.isdecimal() else title
+    return Mend(
+        "columns", {role: heading}, f"it gives the {'dimension' if role == 'dim' else role}"
+    )
+
+
 def _refuse_column(rows: pd.DataFrame, name: str, values: pd.Series) -> NoReturn:
     title, levels = name.removeprefix(UNKNOWN), [str(value) for value in values.unique()[:4]]
-    heading = title if title.isdecimal() else quoted(title)
-    mends = (
-        f"Set 'imports.columns={{algorithm:{heading}}}' if it names the algorithms, "
-        f"'imports.only={{{title}:{quoted(levels[0])}}}' to keep some rows, or "
-        f"'imports.ignore=[{heading}]' if it is of no matter"
+    shown = " ".join(", ".join(levels).split())
+    cause = (
+        f"{where(rows.loc[values.index])}: the column {title} ({shown}) tells apart "
+        "rows that would be pooled as runs of one algorithm"
     )
-    raise UserError(
-        f"{where(rows.loc[values.index])}: the column {title} ({', '.join(levels)}) tells apart "
-        f"rows that would be pooled as runs of one algorithm. "
-        + ("Give each block a sheet, or a column that names it" if name == TITLES else mends)
-    )
+    if name == TITLES:
+        raise UserError(f"{cause}; give each block a sheet, or a column that names it")
+    mends = []
+    if values.nunique() <= _MOST_LEVELS or not is_number(levels[0]):
+        mends += [column_mend("algorithm", title), column_mend("dim", title)]
+        mends.append(Mend("only", {title: levels[0]}, "only those rows are wanted"))
+    raise Doubt(cause, *mends, Mend("ignore", [title], "it is of no matter"))
 
 
 def _refuse_twins(rows: pd.DataFrame, twice: pd.Series) -> NoReturn:
@@ -190,6 +199,13 @@ def _falls(rows: pd.DataFrame, cells: pd.Series) -> bool:
     return bool((steps <= 0).all() and (steps < 0).any())
 
 
+def only_falls(rows: pd.DataFrame) -> bool:
+    """Whether the runs are in falling order, and too many for that to be chance."""
+    cells = cells_of(rows)
+    chance = -sum(math.lgamma(count + 1) for count in rows.number.groupby(cells).nunique())
+    return chance < _UNLIKELY and _falls(rows, cells)
+
+
 def _ends_in_statistics(values: Floats) -> bool:
     """Whether the last few hold the mean of those before: to the digit, or with their spread."""
     for size in range(1, min(6, len(values) - 1)):
@@ -209,12 +225,11 @@ def _ends_in_statistics(values: Floats) -> bool:
 def _check_order(rows: pd.DataFrame, cells: pd.Series, hints: Hints) -> None:
     """Rows that nothing numbers as runs could be the points of a curve, or end in statistics."""
     groups = rows.number.groupby(cells)
-    chance = -sum(math.lgamma(count + 1) for count in groups.nunique())
-    if not hints.layout and chance < _UNLIKELY and _falls(rows, cells):
-        raise UserError(
-            f"{where(rows)}: the numbers only ever fall, like a convergence curve. Set "
-            "imports.layout to what the rows and columns are, such as checkpoints_by_algorithms, "
-            "or runs_by_algorithms if they are sorted runs"
+    if not hints.layout and only_falls(rows):
+        raise Doubt(
+            f"{where(rows)}: the numbers only ever fall, like a convergence curve",
+            *layouts("checkpoints_by_algorithms", "checkpoints_by_runs", "runs_by_checkpoints"),
+            Mend("layout", "runs_by_algorithms", "the rows are sorted runs"),
         )
     with np.errstate(all="ignore"):
         ending = [
@@ -246,11 +261,11 @@ def _check_counters(rows: pd.DataFrame, cells: pd.Series) -> None:
             cells[of_algorithm.index],
             fractions and of_algorithm.number.notna().all(),
         ):
-            raise UserError(
+            raise Doubt(
                 f"{where(of_algorithm)}: the column {name} looks like a counter or a setting, "
-                f"and not like "
-                f"results; set 'imports.ignore=[{quoted(name)}]', or else "
-                "imports.layout=runs_by_algorithms"
+                "and not like results",
+                Mend("ignore", [name], "it holds no results"),
+                Mend("layout", "runs_by_algorithms", "it is an algorithm"),
             )
 
 

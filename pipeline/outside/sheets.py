@@ -17,9 +17,16 @@ from mkoa import limits
 from pipeline.errors import UserError
 from pipeline.outside.files import INVISIBLE, ResultFile, check_size, read_text
 from pipeline.outside.header import TITLE_LINES, function_header
-from pipeline.outside.hints import Hints, NothingThere
+from pipeline.outside.hints import Hints
+from pipeline.outside.refusals import NothingThere
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".mat", ".json")
+_UNREAD = {
+    **dict.fromkeys((".doc", ".docx", ".rtf"), "a Word document, which mkoa cannot read"),
+    **dict.fromkeys((".pdf", ".ods"), "of a kind that mkoa cannot read; save its table as CSV"),
+    **dict.fromkeys((".npy", ".npz", ".pkl", ".h5", ".parquet"), "of a kind that mkoa cannot read"),
+    **dict.fromkeys((".rar", ".7z", ".tar", ".tgz", ".gz"), "an archive, but no zip; unpack it"),
+}
 _MOST_CELLS = limits.IMPORTED_BYTES // 4
 _END = 500  # Lines at each end of a long sheet, which are looked at before the rest is read.
 
@@ -153,16 +160,23 @@ def _variable(file: ResultFile, name: str, value: Any, hints: Hints) -> Iterator
         yield _sheet(file, "variable", name, rows)
     else:
         shape = " × ".join(map(str, array.shape))
-        hints.notes.append(
-            f"The variable {name} of {file} ({shape}) is no matrix, and is left out."
+        what = (
+            "is an array of structs, which mkoa cannot read"
+            if array.dtype.names
+            else "is no matrix"
         )
+        hints.notes.append(f"The variable {name} of {file} ({shape}) {what}, and is left out.")
+
+
+def check_mat_version(file: ResultFile, data: bytes) -> None:
+    if data.startswith(b"MATLAB 7.3"):
+        raise UserError(f"{file} is in MATLAB's format 7.3; save it there with the option -v7")
 
 
 def _matlab(file: ResultFile, data: bytes, hints: Hints) -> Iterator[Sheet]:
     from scipy.io import loadmat, whosmat
 
-    if data.startswith(b"MATLAB 7.3"):
-        raise UserError(f"{file} is in MATLAB's format 7.3; save it there with the option -v7")
+    check_mat_version(file, data)
     check_size(file, sum(8 * int(np.prod(shape)) for _, shape, _ in whosmat(io.BytesIO(data))))
     for name, value in loadmat(io.BytesIO(data)).items():
         if not name.startswith("__"):
@@ -175,13 +189,17 @@ def _columns_in_json(file: ResultFile, data: bytes) -> Iterator[Sheet]:
         columns = json.loads(data)
         labels = dict.fromkeys(label for column in columns.values() for label in column.keys())  # noqa: SIM118
     except (ValueError, AttributeError, RecursionError):
-        raise NothingThere(f"{file} is not a table as pandas writes it; save it as CSV") from None
+        columns = {}
+    if not columns or any(
+        isinstance(c, list | dict) for col in columns.values() for c in col.values()
+    ):
+        raise NothingThere(f"{file} is JSON, which mkoa reads only as a flat table of pandas")
     rows = ([column.get(label) for column in columns.values()] for label in labels)
     yield _sheet(file, "", "", [columns, *rows])._replace(place=f"{file}, row")
 
 
 @contextmanager
-def _reading(file: ResultFile, kind: str) -> Iterator[None]:
+def reading(file: ResultFile, kind: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -192,8 +210,10 @@ def _reading(file: ResultFile, kind: str) -> Iterator[None]:
         raise UserError(f"{file} is not a readable {kind} ({error}); {mend}") from None
 
 
-def sheets_of(file: ResultFile, hints: Hints, preview: Preview) -> list[Sheet]:
+def sheets_of(file: ResultFile, hints: Hints, preview: Preview = lambda *_: None) -> list[Sheet]:
     """By the file's content, since names mislead."""
+    if unread := _UNREAD.get(file.path.suffix.lower()):
+        raise NothingThere(f"{file} is {unread}")
     data = file.read()
     if data.startswith(b"PK\x03\x04"):
         kind, sheets = "workbook", _workbook(file, data)
@@ -205,7 +225,7 @@ def sheets_of(file: ResultFile, hints: Hints, preview: Preview) -> list[Sheet]:
         kind, sheets = "table", _columns_in_json(file, data)
     else:
         kind, sheets = "table", _text(file, data, hints, preview)
-    with _reading(file, kind):
+    with reading(file, kind):
         filled = [sheet for sheet in sheets if sheet.rows]
     for sheet in filled:
         is_large = len(sheet.rows) > 2 * _END and sum(map(len, sheet.rows)) > limits.TOTAL_RUNS

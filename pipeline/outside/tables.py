@@ -13,10 +13,12 @@ from pipeline.model.columns import COLUMNS
 from pipeline.outside import columns as column_roles
 from pipeline.outside.columns import Columns, is_statistic
 from pipeline.outside.header import Header, as_text, find_header
-from pipeline.outside.hints import Hints, NothingThere
+from pipeline.outside.hints import Hints
 from pipeline.outside.labels import OTHER, SURE, Facts, beside_a_mean, label_of
 from pipeline.outside.numbers import is_figure, parted, read_numbers, whole
+from pipeline.outside.refusals import Doubt, NothingThere, layouts
 from pipeline.outside.sheets import Sheet
+from pipeline.outside.side_notes import without_side_notes
 from pipeline.support.shell_text import listed
 
 UNKNOWN = "?"  # Begins the name of a column that is not understood.
@@ -63,7 +65,7 @@ def _body(sheet: Sheet, header: Header, hints: Hints) -> tuple[pd.DataFrame, pd.
         if hints.ignore and hints.names("ignore", *(c for c in cells[:3] if not is_figure(c))):
             skipped.append(index)
         elif (
-            width > 1
+            (width > 1 or (index == len(sheet.rows) - 1 and " " in as_text(cells[0])))
             and len(cells) - cells.count("") == 1
             and not is_figure(max(cells, key=_is_filled))
         ):
@@ -93,7 +95,7 @@ def _check_widths(sheet: Sheet, header: Header, body: pd.DataFrame, is_long: boo
     least = named if sheet.delimiter and is_long else 0
     for index in body.index if named else ():
         cells = sheet.rows[index]
-        if len(cells) < least or (len(cells) > named and any(cell != "" for cell in cells[named:])):
+        if len(cells) < least or any(map(is_figure, cells[named:])):
             raise UserError(
                 f"{sheet.where(index)}: {len(cells)} values under {named} headings; look for a "
                 "missing value, or for a decimal comma that is also the delimiter"
@@ -133,6 +135,12 @@ def _statistics_in(cells: pd.Series, role: str) -> dict[str, str]:
     return {text: kind for text, kind in doubtful.items() if kind} | named
 
 
+def _ends_without_a_label(functions: pd.Series) -> bool:
+    """As a total does, below a row for each function."""
+    above = functions[:-1]
+    return functions.iloc[-1] == "" and len(above) > 1 and above.is_unique and (above != "").all()
+
+
 def _statistics(sheet: Sheet, body: pd.DataFrame, columns: Columns) -> pd.Series:
     """For each row, the statistic that any of its labels names. Such a label is then taken away."""
     found = pd.Series("", body.index, object)
@@ -153,6 +161,8 @@ def _statistics(sheet: Sheet, body: pd.DataFrame, columns: Columns) -> pd.Series
         body.loc[marked, place] = cells[marked].map(functions) if role == "function" else ""
         if role in _KEYS:  # A row at the foot belongs to no one function.
             found[marked & (body[place] == "")] = OTHER
+        if role == "function" and _ends_without_a_label(cells):
+            found.iloc[-1] = OTHER
     return found
 
 
@@ -221,6 +231,7 @@ def _long(body: pd.DataFrame, columns: Columns, facts: pd.DataFrame) -> pd.DataF
     across = pd.DataFrame(list(columns.measured.values()), dtype=object)
     cells = body.loc[facts.index, list(columns.measured)].to_numpy()
     rows = facts.iloc[np.repeat(np.arange(len(facts)), len(across))].assign(cell=cells.ravel())
+    rows["column"] = np.tile(list(columns.measured), len(facts))
     for name, values in across.items():
         tiled = np.tile(values.to_numpy(), len(facts))
         rows[name] = np.where(pd.isna(tiled), rows.get(name), tiled)
@@ -307,15 +318,19 @@ def _layout(columns: Columns, hints: Hints) -> str:
 
 def read_table(sheet: Sheet, outer: Facts, hints: Hints) -> Table:
     """`outer` is what the names of the sheet and the file say."""
+    sheet = without_side_notes(sheet, hints)
     header = find_header(sheet.rows, hints)
     body, blocks = _body(sheet, header, hints)
     if body.empty:
         raise NothingThere(f"{sheet.where(0)}: no runs found, and no numbers below any headings")
     if not any(header.headings) and not (hints.layout or hints.columns):
-        raise (UserError if "function" in outer else NothingThere)(
+        ways = ["functions_by_runs", *(["functions_by_algorithms"] if hints.runs else [])]
+        if not all("function" in label_of(as_text(cell)).facts for cell in body[0]):
+            ways += ["runs_by_functions", "checkpoints_by_runs", "runs_by_checkpoints"]
+        raise (Doubt if "function" in outer else NothingThere)(
             f"{sheet.name}: no runs found. It has {len(body)} rows of {body.shape[1]} values and "
-            "no headings; say what the rows and columns are, as in "
-            "imports.layout=functions_by_runs, runs_by_functions or checkpoints_by_runs"
+            "no headings",
+            *layouts(*ways),
         )
     body = _chosen(body, header, sheet, hints).copy()
     titled = {text: label_of(text).facts for text in blocks.unique()}
@@ -333,6 +348,7 @@ def read_table(sheet: Sheet, outer: Facts, hints: Hints) -> Table:
     if left := [*columns.unused, *columns.unknown.values()]:
         hints.notes.append(f"{sheet.name}: these columns are left out: {listed(left, 8)}.")
     rows = rows.assign(number=_numbers(sheet, rows.cell, hints), place=sheet.place)
+    rows["heading"] = rows.column.map(dict(enumerate(map(" ".join, header.headings))))
     rows["line"] = np.array(sheet.numbers)[rows.index]
     return Table(
         rows.reset_index(drop=True), _layout(columns, hints), "algorithm" in columns.across

@@ -108,7 +108,12 @@ def read_log(file: ResultFile, description: tuple[Facts, list[int]] | None, hint
         values[values >= sys.float_info.max] = np.nan  # No feasible point yet.
         curve = sampled_curve(points[:, 0], values, exact=True)._replace(evaluations=evaluations)
         curve.improvements["value"] *= sign
-        row = {"run": run, "line": line, "number": sign * values[-1], "evaluations": evaluations}
+        row = {
+            "run": run,
+            "line": line + 1 + np.argmax(values == values[-1]),
+            "number": sign * values[-1],
+            "evaluations": evaluations,
+        }
         rows.append(row | {"curve": curve})
-    frame = pd.DataFrame(rows).assign(**facts, statistic="", place=f"{file}, line", certain=True)
+    frame = pd.DataFrame(rows).assign(**facts, place=f"{file}, line")
     return Table(frame, "a log of IOHprofiler")

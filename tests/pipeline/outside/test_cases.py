@@ -88,7 +88,7 @@ def test_cases_that_are_read(name):
     ],
 )
 def test_cases_that_are_refused(name, message):
-    with pytest.raises(UserError, match=message):
+    with pytest.raises(UserError, match=f"(?s){message}"):
         case(name)
 
 
@@ -130,7 +130,7 @@ FALLING = "".join(f"F1,{90 - n},{80 - n}.5\n" for n in range(9))
     ],
 )
 def test_what_could_change_a_run_is_refused(load, content, message):
-    with pytest.raises(UserError, match=f"a.csv.*{message}"):
+    with pytest.raises(UserError, match=f"(?s)a.csv.*{message}"):
         load({"a.csv": content})
 
 
@@ -181,7 +181,7 @@ def test_each_file_may_have_its_own_settings(load):
         "imports.ignore=[typo]": "typo",
         "imports.columns={eror:x}": "eror",
     }.items():
-        with pytest.raises(UserError, match=message):
+        with pytest.raises(UserError, match=f"(?s){message}"):
             load({"c.csv": "function,error\nF1,5"}, wrong)
 
 

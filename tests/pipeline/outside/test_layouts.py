@@ -75,7 +75,9 @@ def test_the_result_is_the_runs_or_the_right_refusal(layout, known, ending):
     try:
         assert read_back(layout, known, ending) == known.errors
     except UserError as refusal:
-        assert any(re.search(due, str(refusal)) for due in due_refusals(layout, known)), refusal
+        assert any(re.search(due, str(refusal), re.S) for due in due_refusals(layout, known)), (
+            refusal
+        )
 
 
 @pytest.mark.parametrize(
@@ -84,5 +86,5 @@ def test_the_result_is_the_runs_or_the_right_refusal(layout, known, ending):
 def test_a_setting_is_no_algorithm_and_merged_names_are_not_pooled(layout, extra):
     known = layouts.Known(0, 1, 3, (10, 30), {extra})
     (due,) = due_refusals(layout, known)
-    with pytest.raises(UserError, match=due):
+    with pytest.raises(UserError, match=f"(?s){due}"):
         read_back(layout, known, ".csv")

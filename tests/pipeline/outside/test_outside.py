@@ -73,7 +73,7 @@ def test_a_workbook(load):
     ],
 )
 def test_doubt_is_a_message_with_file_and_line(load, content, message):
-    with pytest.raises(UserError, match=f"a.csv.*{message}"):
+    with pytest.raises(UserError, match=f"(?s)a.csv.*{message}"):
         load({"a.csv": content})
 
 
