@@ -55,6 +55,8 @@ analysis:
   iohprofiler: false # Write the curves as IOHprofiler logs.
 
 labels: {} # The names to show, as in {search: IKOA}.
+tables:
+  digits: null # Significant digits of results; 3, or more where the best needs them.
 figures: # Set any of these for figures of chosen functions, in figures/paper.
   functions: null # All.
   grid: null # true for one grid in place of a figure each.

@@ -10,6 +10,7 @@ from mkoa.adapters.language import FileAlgorithm, ForeignError
 from mkoa.adapters.signature_adapter import SignatureAdapter
 from mkoa.catalogue import Method
 from mkoa.conformance import TRIAL_BOX, TRIAL_BUDGET, Examinee, examinee_of, same
+from mkoa.invariance import dependence
 from mkoa.problems import get_problem
 from mkoa.run import Budget, Result
 from mkoa.trial.settling import Trial
@@ -103,5 +104,6 @@ def review(method: Method, options: Mapping[str, Any]) -> Iterator[str]:
     yield f"Evaluations per iteration: {_cost(subject, results[0])}"
     yield f"Reseeding: {_seeding(results, subject.run(problem, 1, budget))}"
     yield f"Its reported best: {_reported(results)}"
+    yield f"Depends on the box's origin or units: {dependence(subject)}"
     if "compile" in algorithm.accepted():
         yield f"Compiles: {_compiling(method, options)}"

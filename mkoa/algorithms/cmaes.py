@@ -15,7 +15,7 @@ from mkoa.core.jit import Floats
 from mkoa.core.options import Population
 from mkoa.objective import Objective
 
-FACTS = Facts(label="CMA-ES", citation="auger2005cmaes", kind="Python")
+FACTS = Facts(label="CMA-ES", citation="auger2005cmaes,hansen2019pycma", kind="Python")
 PACKAGES = ("cma", "numpy")
 MAX_DIM = 3000  # The covariance matrix has D² entries.
 TOO_SOON = (

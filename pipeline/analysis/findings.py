@@ -35,6 +35,9 @@ class Findings:
         kinds = pairwise.BETTER, pairwise.SAME, pairwise.WORSE
         return [int((verdicts == kind).sum()) for kind in kinds]
 
+    def tally(self, algorithm: str, holm: bool) -> str:
+        return " / ".join(map(str, self.counts(algorithm, holm)))
+
 
 def _floor_decides(samples: standing.Samples, floor: float) -> standing.Samples:
     """A contest stops runs where errors count as 0, and by its rules they then tie."""

@@ -1,16 +1,22 @@
 """The tables that a contest asks for."""
 
+import json
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
+from mkoa.problems import get_problem
+from pipeline.analysis import Floats
 from pipeline.analysis.findings import Findings
 from pipeline.contests import contest_files, scores
 from pipeline.contests.rules import SOLVED, Contest
+from pipeline.model.cell_key import CELL_COLUMNS
+from pipeline.model.records import LOST
 from pipeline.report.results import ReportCell, Results
 from pipeline.report.tables.table import Number, Table, TableValue, Verdict, count
 from pipeline.report.text.narrative import listed
@@ -206,26 +212,41 @@ def _accuracy_and_speed(standing: Standing) -> Iterator[Verdict]:
     return _run_score(standing, scores.accuracy_and_speed, method)
 
 
+def _vector_c(results: Results, cell: ReportCell, finals: Floats) -> str:
+    runs = results.runs[(results.runs.source == "") & (results.runs.status != LOST)]
+    points = runs.x[(runs[CELL_COLUMNS] == cell.key).all(axis=1)]
+    if not (x := points.iloc[scores.median_run(*finals)]):
+        return "n/a"
+    design: Any = get_problem(cell.suite, cell.function)
+    return str(scores.violation_counts(design.violations(json.loads(x))))
+
+
 def _feasibility(standing: Standing) -> Iterator[Verdict]:
-    found = {
-        (cell.function, cell.algorithm): scores.feasibility(*contest_files.tenths(curves)[:, -1])
+    finals = {
+        cell: contest_files.tenths(curves)[:, -1]
         for cell in sorted(standing.results.cells, key=lambda cell: cell.function)
         if (curves := standing.results.curves(cell))
     }
+    found = {cell: scores.feasibility(*ends) for cell, ends in finals.items()}
     specs = defaultdict(
         lambda: ".2e", {f"{name} f": ".10g" for name in ("best", "median", "mean", "worst")}
     )
     specs["feasible share"] = ".2f"
     rows: list[list[TableValue]] = [
-        [*place, *(Number(value, specs[name]) for name, value in statistics.items())]
-        for place, statistics in found.items()
+        [
+            *(cell.function, cell.algorithm),
+            *(Number(value, specs[name]) for name, value in statistics.items()),
+            _vector_c(standing.results, cell, finals[cell]),
+        ]
+        for cell, statistics in found.items()
     ]
     caption = (
         "The value f and the mean violation v of all runs, feasible or not. Runs are ordered by v, "
-        f"and then by f. {standing.caveat('table')}"
+        "and then by f. c counts the constraints that the median run violates by more than 1, by "
+        f"0.01 to 1, and by less. {standing.caveat('table')}"
     )
     if rows:
-        header = ["function", "algorithm", *next(iter(found.values()))]
+        header = ["function", "algorithm", *next(iter(found.values())), "c"]
         title = f"{standing.contest.title} results"
         yield Verdict(Table("feasibility", title, caption.strip(), header, rows, keys=2), "")
 

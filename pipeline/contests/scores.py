@@ -81,10 +81,26 @@ def accuracy_and_speed(entrants: Mapping[str, Entrant], optimum: float) -> pd.Se
     return pool.total(accuracy + speed)
 
 
+def median_run(values: Floats, violations: Floats) -> int:
+    """Its place, if runs are ordered by violation and then by value."""
+    order = np.lexsort([values, violations])
+    return int(order[(len(order) - 1) // 2])
+
+
+def violation_counts(violations: Floats) -> tuple[int, ...]:
+    """The real-world contest's vector c: how many are above 1, from 0.01 to 1, and below 0.01."""
+    kinds = (
+        violations > 1,
+        (violations >= 0.01) & (violations <= 1),
+        (violations > 0) & (violations < 0.01),
+    )
+    return tuple(int(kind.sum()) for kind in kinds)
+
+
 def feasibility(values: Floats, violations: Floats) -> dict[str, float]:
     """The real-world contest's statistics of final results, ordered by violation, then value."""
     order = np.lexsort([values, violations])
-    picks = {"best": order[0], "median": order[(len(order) - 1) // 2], "worst": order[-1]}
+    picks = {"best": order[0], "median": median_run(values, violations), "worst": order[-1]}
     row: dict[str, float] = {}
     for name, series in (("f", pd.Series(values)), ("v", pd.Series(violations))):
         with np.errstate(invalid="ignore"):

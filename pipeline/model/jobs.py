@@ -70,6 +70,10 @@ class FiguresNode(TypedDict):
     formats: list[str] | None
 
 
+class TablesNode(TypedDict):
+    digits: int | None
+
+
 def _whole_trial() -> TrialNode:
     return TrialNode(enabled=True, refuse=True, recheck=True)
 
@@ -104,6 +108,7 @@ class Job:
     trial: TrialNode = field(default_factory=_whole_trial)
     labels: dict[str, str] = field(default_factory=dict)
     figures: FiguresNode = field(default_factory=_no_figures)
+    tables: TablesNode = field(default_factory=lambda: TablesNode(digits=None))
 
 
 def keys_of(node: Node, prefix: str = "") -> Node:

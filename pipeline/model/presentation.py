@@ -24,6 +24,7 @@ class Presentation:
     labels: Mapping[str, str] = field(default_factory=dict)
     order: Sequence[str] = ()
     figures: Figures | None = None
+    digits: int | None = None  # Of results in tables.
 
 
 def stem(name: str) -> str:

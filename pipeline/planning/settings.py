@@ -17,6 +17,7 @@ from pipeline.support.shell_text import file_name
 from pipeline.trials.trials import Switches
 
 AUTO = "auto"
+_MOST_DIGITS = 17
 _STUDY_WIDE = (
     "name",
     "output",
@@ -32,6 +33,7 @@ _STUDY_WIDE = (
     "trial",
     "labels",
     "figures",
+    "tables",
 )
 
 
@@ -159,6 +161,7 @@ def read_analysis(job: Job) -> Analysis:
                 _labels(job.labels),
                 listed_words("analysis.order", node["order"]),
                 _figures(job.figures),
+                optional_count("tables.digits", job.tables["digits"], _MOST_DIGITS),
             ),
         )
 

@@ -23,7 +23,13 @@ from pipeline.report.formats import links
 from pipeline.report.output_folder import check_output
 from pipeline.report.publish import amend_page, publish, withdraw
 from pipeline.report.results import ReportCell, Results, outside_cells
-from pipeline.report.suite_facts import all_switches, implementation, known_methods, suite_facts
+from pipeline.report.suite_facts import (
+    all_switches,
+    implementation,
+    known_methods,
+    shown_parameters,
+    suite_facts,
+)
 from pipeline.storage import drawings, frames, imported, manifest
 from pipeline.storage.lookup import recorded_addresses
 from pipeline.storage.manifest import Manifest
@@ -35,7 +41,7 @@ _TEMPLATES = [
     Path(__file__).parent / name
     for name in ("formats/page.html", "formats/explorer.js", "text/references.bib")
 ]
-_CHANGEABLE = ("analysis.*", "labels", "figures.*", "output", "store")
+_CHANGEABLE = ("analysis.*", "labels", "figures.*", "tables.*", "output", "store")
 
 
 class Report(NamedTuple):
@@ -63,6 +69,7 @@ def _report_cell(cell: Cell) -> ReportCell:
         maximize=problem.maximize,
         fresh_evaluations=problem.fresh_evaluations,
         has_drawing=problem.has_drawing,
+        shown_parameters=shown_parameters(cell.algorithm, problem.dim),
     )
 
 
@@ -98,6 +105,7 @@ def gather(
         machine=f"{saved.machine['processor']} under {saved.machine['system']}",
         arguments=saved.arguments,
         versions=saved.packages,
+        interpreter=saved.interpreter,
         drawing=lambda run: drawings.find(store, run),
     )
 

@@ -17,7 +17,7 @@ from pipeline.report.figures.figure_writer import FigureWriter
 from pipeline.report.figures.fonts import fonts_for
 from pipeline.report.formats import explorer, files, iohprofiler, latex
 from pipeline.report.formats.workbook import write_workbook
-from pipeline.report.results import CURVE_COLUMNS, ReportCell, Results
+from pipeline.report.results import CURVE_COLUMNS, Results
 from pipeline.report.section import Section, section_of
 from pipeline.report.tables import audit
 from pipeline.report.tables.table import Table, Verdict
@@ -94,11 +94,6 @@ def _write_methods(folder: Path, sections: list[Section], shown: Results) -> Non
     files.write(folder / "references.bib", citations.bibliography(paragraphs, shown.own_references))
 
 
-def _parameters(cell: ReportCell) -> str:
-    values = (f"{k} = {'default' if v is None else v}" for k, v in cell.parameters.items())
-    return ", ".join(values) or "none"
-
-
 def _labelled_note(note: str, labels: Mapping[str, str]) -> str:
     """A note on how an algorithm ran has its name at or near the start."""
     choices = "|".join(map(re.escape, sorted(labels, key=len, reverse=True)))
@@ -124,7 +119,7 @@ def _write_all_but_page(
 ) -> dict[str, Any]:
     """Gives what the page shows."""
     labels, names = results.labels(), shown.names
-    looks = style.styles_by_label(results.runs.algorithm.unique(), labels)
+    looks = style.styles_by_label(results.runs.algorithm.unique(), labels, results.reference)
     comparisons, findings, sections = split(shown.runs, shown.suites), [], []
     for comparison in comparisons:
         in_contest = shown.contest is not None and shown.contest.suite == comparison.suite
@@ -152,7 +147,6 @@ def _write_all_but_page(
         "readings": results.readings,
         "tables": overall,
         "pictures": pictures,
-        "parameters": {cell.algorithm: _parameters(cell) for cell in shown.cells},
         "methods": [citations.plain(section.methods) for section in sections],
         "command": command(results.arguments),
         "scripts": explorer.scripts(),
@@ -163,7 +157,7 @@ def build_report(folder: Path, results: Results) -> str:
     """Write everything but `runs.csv` and the manifest, and return what the terminal shows."""
     labels = results.labels()
     problems = [*results.runs.suite.unique(), *results.runs.function.unique()]
-    fonts = fonts_for([*labels, *labels.values(), *problems])
+    fonts = fonts_for([*labels.values(), *problems])
     has_many_figures = results.runs.groupby(TASK_COLUMNS).ngroups > _FEW_FUNCTIONS
     with FigureWriter(fonts, helped=has_many_figures) as writer:
         page = _write_all_but_page(folder, results, results.labelled(), writer)

@@ -46,6 +46,7 @@ class ReportCell:
     maximize: bool
     fresh_evaluations: int = 0  # If the problem is noisy.
     has_drawing: bool = False
+    shown_parameters: Mapping[str, Any] = field(default_factory=dict)  # With the true population.
 
     @property
     def key(self) -> CellKey:
@@ -119,6 +120,7 @@ class Results:
     versions: Mapping[str, str]  # Of the packages that computed it.
     # For a row of `runs`: the PNG of the problem's own picture of it, beside which is a PDF.
     drawing: Callable[[Any], Path | None] = lambda _: None
+    interpreter: str = ""  # That ran the `.m` files, with its version.
     own_references: str = ""  # The user's BibTeX entries.
     names: Mapping[str, str] = field(default_factory=dict)  # Behind the labels, once labelled.
 

@@ -16,7 +16,8 @@ from pipeline.report.figures.figure_writer import FigureWriter, SavedPicture
 from pipeline.report.figures.panels import Panels
 from pipeline.report.formats import explorer, files
 from pipeline.report.results import ReportCell, Results
-from pipeline.report.tables import across, applied, standard
+from pipeline.report.tables import across, applied, journal, standard
+from pipeline.report.tables.digits import with_digits
 from pipeline.report.tables.table import Table
 from pipeline.report.text import methods, narrative
 
@@ -115,8 +116,11 @@ def section_of(
         *([sensitivity.table(found)] if found.sensitivities else []),
         *filter(None, [applied.metrics(found), applied.solutions(found)]),
         *across.of_comparison(found, results.code, results.machine),
+        journal.comparison(found),
         *standard.of_functions(found),
+        *filter(None, [journal.parameters(found, cells)]),
     ]
+    shown = [with_digits(table, results.presentation.digits) for table in shown]
     views = explorer.view_keys(found)
     return Section(
         name=files.folder_name(comparison),

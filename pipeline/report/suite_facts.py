@@ -20,6 +20,8 @@ from pipeline.model.jobs import Job
 from pipeline.model.presentation import stem
 from pipeline.planning.suites import own_suite
 
+_NO_SETTINGS = ("call", "compile")  # They say how a user's code is run, and not how it searches.
+
 
 def _facts(name: str) -> SuiteFacts:
     suite = get_suite(name)
@@ -70,6 +72,16 @@ def implementation(algorithm: AlgorithmSpec) -> str:
     if algorithm.adapter:
         return ADAPTERS[algorithm.adapter].facts.kind
     return (facts_of(algorithm.method.lower()) or Algorithm.facts).kind
+
+
+def shown_parameters(algorithm: AlgorithmSpec, dim: int) -> dict[str, Any]:
+    """Some built-in algorithms take their population from the dimension."""
+    shown = {
+        name: value for name, value in algorithm.parameters.items() if name not in _NO_SETTINGS
+    }
+    if shown.get("population", 0) is None and not algorithm.adapter and ":" not in algorithm.method:
+        shown["population"] = get_algorithm(algorithm.method).population(algorithm.parameters, dim)
+    return shown
 
 
 def known_methods(runs: pd.DataFrame, cells: Sequence[Cell]) -> dict[str, str]:

@@ -6,6 +6,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from mkoa.adapters.matlab import versions
+from mkoa.adapters.matlab.language import MATLAB
 from mkoa.run import Budget, ConstraintRule
 from pipeline.compat.old_records import update_manifest
 from pipeline.contests.rules import Timing
@@ -40,6 +42,7 @@ class Manifest:
     readings: list[str] = field(default_factory=list)  # How each imported file was read.
     variants: dict[str, str] = field(default_factory=dict)  # By key, where a run has one.
     cells: list[Cell] | None = None  # Without users' code.
+    interpreter: str = ""  # That ran the `.m` files, with its version.
     timed_for: str = ""  # The contest that the timings are for.
     timings: list[Timing] = field(default_factory=list)
 
@@ -112,6 +115,7 @@ def of_plan(plan: Plan, notes: list[str], variants: dict[str, str]) -> Manifest:
         jobs=[_without_password(job) for job in plan.jobs],
         notes=notes,
         variants=dict(sorted(variants.items())),
+        interpreter=versions.version() if any(cell.uses(MATLAB) for cell in plan.cells) else "",
         cells=[_without_code(cell) for cell in plan.cells],
     )
 

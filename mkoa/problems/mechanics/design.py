@@ -16,6 +16,7 @@ from mkoa.problems.compiled_problem import CompiledProblem
 TOLERANCE = 1e-4  # Of equalities.
 _MOST_CONSTRAINTS = 100
 # If set, a kernel's `violation` has room for the number of constraints, and then for each.
+_VALUES, _EXCESSES = 1, 2  # What it then lists.
 _DATA = np.dtype([("itemised", "i8")])
 
 
@@ -41,8 +42,9 @@ def _count(data: Any, violation: Any, value: float, excess: float) -> None:
     excess = excess if abs(value) < INF else INF
     violation[0] += excess
     violation[1] = max(violation[1], excess)
-    if record_at(data, _DATA, 0).itemised:
-        violation[3 + int(violation[2])] = value
+    itemised = record_at(data, _DATA, 0).itemised
+    if itemised:
+        violation[3 + int(violation[2])] = value if itemised == _VALUES else excess
         violation[2] += 1
 
 
@@ -80,7 +82,14 @@ class Design(CompiledProblem):
 
     def constraint_values(self, x: ArrayLike) -> Floats:
         """At a point: every g, which must be ≤ 0, and then every h, which must be 0."""
-        itemised, outcome = np.ones(1, _DATA), np.zeros((1, 4 + _MOST_CONSTRAINTS))
+        return self._itemised(x, _VALUES)
+
+    def violations(self, x: ArrayLike) -> Floats:
+        """At a point: by how much each constraint is violated, or 0."""
+        return self._itemised(x, _EXCESSES)
+
+    def _itemised(self, x: ArrayLike, what: int) -> Floats:
+        itemised, outcome = np.array([(what,)], _DATA), np.zeros((1, 4 + _MOST_CONSTRAINTS))
         point = np.array(x, dtype=float).reshape(1, self.dim)
         apply_kernel(self._kernel.address, itemised.ctypes.data, point, outcome)
         return outcome[0, 4 : 4 + int(outcome[0, 3])]

@@ -65,7 +65,14 @@ def fonts_for(texts: Iterable[str]) -> Fonts:
         "Install a Noto Sans font for that script (for Chinese, Japanese and Korean: Noto Sans "
         "CJK, as with `apt install fonts-noto-cjk`), and repeat the command."
     )
-    return Fonts(families, files, warning if lacking else "", all_true_type=not files)
+    warnings = [warning] if lacking else []
+    if files:
+        warnings.append(
+            f"Names with {' '.join(sorted(_lacking(first, letters) - lacking)[:8])} make the PDF "
+            "figures use Type 3 fonts, which many publishers refuse. Give the algorithms other "
+            "names in the figures, as in 'labels={NAME:Other}', or submit the PNG files."
+        )
+    return Fonts(families, files, " ".join(warnings), all_true_type=not files)
 
 
 @cache

@@ -17,6 +17,8 @@ WIDTH = WIDTHS["page"]
 MARKERS = "os^Dv<>*XPph"  # With the dashes, they tell lines apart in greyscale.
 _DASHES = ((), (5, 1.5), (1, 1), (5, 1.2, 1, 1.2), (2.5, 1, 1, 1, 1, 1))
 _SLOTS = len(COLOURS) * len(_DASHES)  # Slot n has colour n mod 9 and dashes n mod 5.
+_STRONG = (0, 6, 1, 7, 2)  # The darkest colours, for a reference that is not built in.
+_THICK = 1.9  # Points.
 _FIXED = {
     **{
         name: n
@@ -62,23 +64,50 @@ class Picture(NamedTuple):
     formats: Sequence[str] = ("png", "pdf")
 
 
-def styles(algorithms: Sequence[str]) -> Styles:
-    """Built-in algorithms look the same in every study; others get the least used colours."""
-    slots = {name: _FIXED[name] for name in algorithms if name in _FIXED}
-    for name in (name for name in algorithms if name not in _FIXED):
-        colours, taken = Counter(n % len(COLOURS) for n in slots.values()), Counter(slots.values())
-        slots[name] = min(
-            range(_SLOTS), key=lambda n: (taken[n], n in _FIXED.values(), colours[n % len(COLOURS)])
-        )
-    return {
+def _slots(algorithms: Sequence[str], reference: str | None) -> dict[str, int]:
+    """A built-in algorithm has its usual slot, unless an earlier one has that colour."""
+    slots: dict[str, int] = {}
+    colours: Counter[int] = Counter()
+
+    def take(name: str, slot: int) -> None:
+        slots[name] = slot
+        colours[slot % len(COLOURS)] += 1
+
+    usual = {_FIXED[name] % len(COLOURS) for name in algorithms if name in _FIXED}
+    if reference is not None:
+        strongest = next((n for n in _STRONG if n not in usual), _STRONG[0])
+        take(reference, _FIXED.get(reference, strongest))
+    for name in algorithms:
+        if name in _FIXED and name not in slots and not colours[_FIXED[name] % len(COLOURS)]:
+            take(name, _FIXED[name])
+    for name in algorithms:
+        if name not in slots:
+            taken = Counter(slots.values())
+            take(name, min(range(_SLOTS), key=lambda n: (taken[n], colours[n % len(COLOURS)])))
+    return {name: slots[name] for name in algorithms}
+
+
+def styles(algorithms: Sequence[str], reference: str | None = None) -> Styles:
+    """Up to nine never share a colour. The reference has a solid line, thicker than the others."""
+    looks: Styles = {
         name: {"color": COLOURS[n % len(COLOURS)], "linestyle": (0, _DASHES[n % len(_DASHES)])}
-        for name, n in slots.items()
+        for name, n in _slots(algorithms, reference).items()
     }
+    if reference is not None:
+        looks[reference] |= {"linestyle": (0, ()), "linewidth": _THICK}
+    return looks
 
 
-def styles_by_label(algorithms: Iterable[str], labels: Mapping[str, str]) -> Styles:
-    """In the order of `labels`. Colours go by the study's own order, that of `algorithms`."""
-    by_name = styles(list(algorithms))
+def styles_by_label(
+    algorithms: Iterable[str], labels: Mapping[str, str], reference: str | None = None
+) -> Styles:
+    """In the order of `labels`. Colours go by the study's own order, that of `algorithms`.
+
+    `reference` is a name or a label; by default the first algorithm.
+    """
+    names = list(algorithms)
+    chosen = (name for name in names if reference in (name, labels[name]))
+    by_name = styles(names, next(chosen, names[0]))
     return {label: by_name[name] for name, label in labels.items()}
 
 

@@ -19,13 +19,13 @@ async function loadPlotly() {
 function curveTraces(curves, looks) {
   const bands = [], lines = [];
   for (const { name, x, y } of curves.lines.filter((own) => looks.has(own.name))) {
-    const { colour, dash } = looks.get(name), [median, low, high] = y.map(numbers);
+    const { colour, dash, width } = looks.get(name), [median, low, high] = y.map(numbers);
     const common = { x: numbers(x), mode: "lines" };
     const edge = { ...common, line: { width: 0 }, hoverinfo: "skip" };
     bands.push({ ...edge, y: low }, { ...edge, y: high, fill: "tonexty", fillcolor: `${colour}22` });
     const pattern = dash.map((length) => `${2 * length}px`).join(",") || "solid";
     const hover = { hoverlabel: { namelength: -1 }, name: plain(name) };
-    lines.unshift({ ...common, ...hover, y: median, line: { color: colour, dash: pattern } });
+    lines.unshift({ ...common, ...hover, y: median, line: { color: colour, dash: pattern, width } });
   }
   return [...bands, ...lines];
 }

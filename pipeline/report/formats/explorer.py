@@ -86,7 +86,12 @@ def data(found: Findings, panels: Panels, tables: list[Table], looks: Styles) ->
     lines = panels.lines["evaluations"]
     return {
         "algorithms": [
-            {"name": name, "colour": looks[name]["color"], "dash": looks[name]["linestyle"][1]}
+            {
+                "name": name,
+                "colour": looks[name]["color"],
+                "dash": looks[name]["linestyle"][1],
+                "width": 2 * looks[name].get("linewidth", 1),
+            }
             for name in found.comparison.algorithms
         ],
         "tables": [

@@ -9,7 +9,7 @@ from pipeline.analysis.best import best_runs
 from pipeline.analysis.comparisons import FAILED, GOOD
 from pipeline.analysis.findings import Findings
 from pipeline.report.tables.standard import LARGEST_DESIGN, titled, used
-from pipeline.report.tables.table import Number, Table, TableValue, count
+from pipeline.report.tables.table import Number, Table, TableValue, count, result
 
 _LINE = 72  # Characters of a long value in one row.
 
@@ -49,7 +49,7 @@ def solutions(found: Findings) -> Table | None:
     rows: list[list[TableValue]] = []
     for function, group in runs.groupby("function", sort=False):
         for run in best_runs(group).itertuples():
-            lines: list[list[TableValue]] = [["(objective)", Number(run.best, ".10g", run.is_best)]]
+            lines: list[list[TableValue]] = [["(objective)", result(run.best, ".10g", run.is_best)]]
             if run.tier != GOOD:
                 lines.append(["(violation)", Number(run.violation, ".3g")])
             lines += [["(evaluations)", used(found, run.algorithm)], *_variables(run)]
@@ -68,7 +68,7 @@ def metrics(found: Findings) -> Table | None:
         return None
     rows: list[list[TableValue]] = [
         [
-            *(function, metric, algorithm, Number(mean, ".5g"), Number(std, ".3g")),
+            *(function, metric, algorithm, result(mean, ".5g"), result(std, ".3g")),
             *(count(runs), used(found, algorithm)),
         ]
         for function, metric, algorithm, mean, std, runs in own_metrics.summary(

@@ -12,13 +12,21 @@ from pipeline.analysis.best import best_cells, best_runs
 from pipeline.analysis.centre_bias import BIASED_ABOVE, FLOOR
 from pipeline.analysis.comparisons import FAILED, GOOD
 from pipeline.analysis.findings import Findings
-from pipeline.report.tables.table import EVALUATIONS_OF, Number, Phrase, Table, TableValue, count
+from pipeline.report.tables.table import (
+    EVALUATIONS_OF,
+    Number,
+    Phrase,
+    Table,
+    TableValue,
+    count,
+    result,
+)
 from pipeline.report.text.narrative import overall_p
 from pipeline.support.shell_text import plural
 
-_SIGNS = {pairwise.BETTER: "+", pairwise.SAME: "=", pairwise.WORSE: "−"}
+SIGNS = {pairwise.BETTER: "+", pairwise.SAME: "=", pairwise.WORSE: "−"}
 _PUBLISHED = dict.fromkeys(
-    ("ranking", "ranksum", "ranksum_holm", "details"),
+    ("ranking", "ranksum", "ranksum_holm", "details", "comparison"),
     "Against published figures, the test is Welch's, of the gap beyond their rounding.",
 ) | dict.fromkeys(("summary", "errors"), "Published figures are a paper's own, and not from runs.")
 LARGEST_DESIGN = 30  # Variables. Larger ones are shown as solutions.
@@ -42,7 +50,7 @@ def titled(found: Findings, name: str, title: str, caption: str, *rest: Any, **m
     return Table(name, f"{title}: {found.comparison.title}", caption, *rest, **more)
 
 
-def _digits(found: Findings) -> str:
+def value_spec(found: Findings) -> str:
     """CEC values span many decades; designs differ in the late digits."""
     return ".10g" if found.comparison.facts.has_designs else ".2e"
 
@@ -53,14 +61,14 @@ def _bold_is_best(found: Findings) -> str:
     return "Bold is best, judged before rounding."
 
 
-def _statistic_row(
+def statistic_row(
     cells: pd.DataFrame, column: str, algorithms: list[str], spec: str
 ) -> list[TableValue]:
     """One statistic of one function."""
     bold = best_cells(cells, column) & (len(cells) > 1)
     form = ".2e" if "std" in column else spec
     entries: dict[str, TableValue] = {
-        name: Number(value, form, is_best) if good else "infeasible" if infeasible else "failed"
+        name: result(value, form, is_best) if good else "infeasible" if infeasible else "failed"
         for name, value, is_best, good, infeasible in zip(
             cells.index, cells[column], bold, cells.good, cells.infeasible, strict=True
         )
@@ -73,7 +81,7 @@ def _statistics(found: Findings, columns: dict[str, str], spec: str) -> tuple[li
     for function, group in found.cells.groupby("function", sort=False):
         cells = group.set_index("algorithm")
         for label, column in columns.items():
-            rows.append([function, label, *_statistic_row(cells, column, algorithms, spec)])
+            rows.append([function, label, *statistic_row(cells, column, algorithms, spec)])
         for kind in ("infeasible", "failed"):
             if cells[kind].any():
                 rows.append(
@@ -89,7 +97,7 @@ def summary(found: Findings) -> Table:
     names = {first: "best", "mean": "mean", "std": "std"}
     suffix = "_error" if of_errors else ""
     columns = {label: name + suffix for label, name in names.items()}
-    body = _statistics(found, columns, _digits(found))
+    body = _statistics(found, columns, value_spec(found))
     quantity = "Errors" if of_errors else "Objective values"
     caption = f"{quantity} of the feasible runs. {_bold_is_best(found)}"
     return titled(found, "summary", "Results", caption, *body, keys=2, marks="best", wide=True)
@@ -110,11 +118,11 @@ def rank_sum(found: Findings, holm: bool) -> Table:
     rows: list[list[TableValue]] = [
         [
             function,
-            *(Number(t[p], sign=_SIGNS.get(t[verdict], "")) for t in tests.to_dict("records")),
+            *(Number(t[p], sign=SIGNS.get(t[verdict], "")) for t in tests.to_dict("records")),
         ]
         for function, tests in found.tests.groupby("function", sort=False)
     ]
-    for k, kind in enumerate(_SIGNS):
+    for k, kind in enumerate(SIGNS):
         counts = (count(found.counts(name, holm)[k]) for name in others)
         rows.append([verdict_of(found, kind), *counts])
     rows.append(["evaluations", *(used(found, name) for name in others)])
@@ -138,8 +146,8 @@ def details(found: Findings) -> Table:
     rows: list[list[TableValue]] = []
     for c in sorted(both.to_dict("records"), key=lambda c: (place[c["function"]], c["rank"])):
         kind = "" if pd.isna(c["mean_error"]) else "_error"
-        spec = ".2e" if kind else _digits(found)
-        centres = (Number(c[key], spec) for key in (f"mean{kind}", "low", "high", f"median{kind}"))
+        spec = ".2e" if kind else value_spec(found)
+        centres = (result(c[key], spec) for key in (f"mean{kind}", "low", "high", f"median{kind}"))
         tests = Number(c["p"]), Number(c["p_holm"]), Number(c["a12"], ".2f")
         head = c["function"], c["algorithm"], Number(c["rank"], ".1f"), count(c["runs"])
         verdicts = verdict_of(found, c["verdict"]), verdict_of(found, c["verdict_holm"])
@@ -182,7 +190,7 @@ def ranking(found: Findings, ecdf: Ecdf) -> Table:
     bad = found.cells.groupby("algorithm")[["failed", "infeasible"]].sum()
     for name, rank in found.ranking.ranks.iterrows():
         tested = found.tests.p[found.tests.algorithm == name].count()
-        tallies = [" / ".join(map(str, found.counts(name, holm))) for holm in (False, True)]
+        tallies = [found.tally(name, holm) for holm in (False, True)]
         untested = "reference" if name == found.reference else "n/a"
         row = [name, *(Number(value, ".2f") for value in rank), used(found, name)]
         row += [
@@ -198,10 +206,8 @@ def ranking(found: Findings, ecdf: Ecdf) -> Table:
     ]
     caption = (
         f"Friedman mean ranks over {plural(found.ranking.functions, 'function')}, with bootstrap "
-        f"intervals. The counts are of the functions on which the rank-sum test finds "
-        f"{found.reference} better than the row's algorithm, not different, or worse. The ECDF area"
-        f" is the mean share of targets reached on {plural(ecdf.functions, 'function')}; higher is "
-        "better."
+        "intervals. The counts are of functions, by the rank-sum test. The ECDF area is the mean "
+        f"share of targets reached on {plural(ecdf.functions, 'function')}; higher is better."
     )
     return titled(found, "ranking", "Ranking", caption, header, rows)
 
@@ -236,7 +242,7 @@ def designs(found: Findings, name: str) -> Table | None:
     rows: list[list[TableValue]] = []
     for _, group in runs.groupby("function", sort=False):
         for run in best_runs(group).itertuples():
-            value = Number(run.best, ".10g", run.is_best)
+            value = result(run.best, ".10g", run.is_best)
             x: list[TableValue] = [Number(coordinate, ".7g") for coordinate in json.loads(run.x)]
             state = "feasible" if run.tier == GOOD else "infeasible", Number(run.violation, ".3g")
             x += [""] * (runs.dim.max() - len(x))

@@ -19,6 +19,7 @@ class Number:
     spec: str = ".2e"
     bold: bool = False
     sign: str = ""  # Shown after the number, where the form is for reading.
+    is_result: bool = False  # Whether `tables.digits` is for it.
 
     def __str__(self) -> str:
         return "n/a" if math.isnan(self.value) else f"{self.value:{self.spec}} {self.sign}".strip()
@@ -42,6 +43,10 @@ def word_of(text: str) -> str:
 TableValue = str | Number
 
 
+def result(value: float, spec: str, bold: bool = False) -> Number:
+    return Number(value, spec, bold, is_result=True)
+
+
 def count(value: float) -> Number:
     return Number(value if math.isnan(value) else round(value), ",.0f")
 
@@ -60,6 +65,7 @@ class Table:
     keys: int = 1  # How many leading columns name a row.
     marks: str = ""  # In CSV, the heading of a column that lists the bold entries.
     wide: bool = False  # Whether the columns after the keys are algorithms.
+    csv_rows: list[list[TableValue]] | None = None  # If they are not `rows`.
 
     def renamed(self, names: Mapping[str, str]) -> "Table":
         """With other names for its algorithms, wherever those are headings or entries."""
@@ -100,14 +106,15 @@ def _inert(entry: TableValue) -> Any:
     if isinstance(entry, Number):
         return "" if math.isnan(entry.value) else entry.value
     text = word_of(entry)
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and text not in ("+", "=")
+    return f"'{text}" if is_formula else text
 
 
 def as_csv(table: Table) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_inert, [*table.header, *filter(None, [table.marks])]))
-    for row in table.rows:
+    for row in table.csv_rows or table.rows:
         marked = "; ".join(
             name for name, entry in zip(table.header, row, strict=True) if is_bold(entry)
         )

@@ -127,6 +127,8 @@ def _remarks(found: Findings, results: Results) -> Iterator[str]:
         f"Intervals of means are 95% percentile bootstrap intervals{cite('efron1993')} from"
         f" {summaries.RESAMPLES:,} resamples. The software was {listed(software)}."
     )
+    if results.interpreter:
+        yield f"MATLAB code was run in {results.interpreter}."
 
 
 def paragraph(found: Findings, results: Results) -> str:
