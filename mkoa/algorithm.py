@@ -16,6 +16,7 @@ from mkoa.computing.calls import Workers
 from mkoa.computing.computer import Computer
 from mkoa.computing.conclusion import concluded
 from mkoa.core.facts import Facts
+from mkoa.core.space import Space
 from mkoa.objective import Objective
 from mkoa.problems.problem import Problem
 from mkoa.revisions import CURRENT, Release
@@ -59,6 +60,10 @@ class Algorithm(ABC):
     def revision(self, budget: Budget, release: Release = CURRENT) -> str:
         """A hash that changes when its results under such a budget may."""
         return self.adapter_revision(budget, release)
+
+    def space(self, parameters: Parameters) -> Space:
+        """Where to tune it, given its other parameters."""
+        return {}
 
     def counts_iterations(self) -> bool:
         return False

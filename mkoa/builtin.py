@@ -15,6 +15,7 @@ from mkoa.core.fingerprint import digest, version
 from mkoa.core.jit import EntryPoint
 from mkoa.core.options import checked, for_compiled_code
 from mkoa.core.random import new_rng
+from mkoa.core.space import Space
 from mkoa.objective import Objective
 from mkoa.revisions import CURRENT, CodePart, Release
 from mkoa.run import Budget, ConstraintRule, Run
@@ -61,6 +62,10 @@ class BuiltIn(Algorithm):
         )
         revisions = (release.revision(part, budget=budget.kind) for part in parts)
         return digest(*revisions, *map(version, getattr(self._module, "PACKAGES", ())))
+
+    def space(self, parameters: Parameters) -> Space:
+        whole: Space = getattr(self._module, "SPACE", {})
+        return {name: each for name, each in whole.items() if parameters.get(each.needs, True)}
 
     def counts_iterations(self) -> bool:
         return getattr(self._module, "COUNTS_ITERATIONS", True)

@@ -13,9 +13,12 @@ import numpy as np
 from mkoa.core.facts import Facts
 from mkoa.core.jit import Floats
 from mkoa.core.options import Population
+from mkoa.core.space import POPULATION, Range
 from mkoa.objective import Objective
 
-FACTS = Facts(label="CMA-ES", citation="auger2005cmaes,hansen2019pycma", kind="Python")
+FACTS = Facts(
+    label="CMA-ES", citation="auger2005cmaes,hansen2019pycma", kind="Python", is_strong=True
+)
 PACKAGES = ("cma", "numpy")
 MAX_DIM = 3000  # The covariance matrix has D² entries.
 TOO_SOON = (
@@ -31,6 +34,9 @@ _ROUNDING = 1e-14
 class Options(NamedTuple):
     population: Population = 0  # At the start. By default 4 + 3 ln D.
     sigma: Annotated[float, 1e-12, 1.0] = 0.3  # The first step size, as a share of the range.
+
+
+SPACE = {"population": POPULATION, "sigma": Range(0.01, 0.5, log=True)}
 
 
 def default_population(dim: int) -> int:

@@ -25,6 +25,7 @@ from mkoa.core.population import (
     worst_of,
 )
 from mkoa.core.random import Rng, below, normal, normals, uniform, uniforms
+from mkoa.core.space import POPULATION, Range
 
 FACTS = Facts(label="DBO", citation="xue2023dbo")
 
@@ -34,6 +35,14 @@ class Options(NamedTuple):
     k: Factor = 0.1  # Deflection of a rolled ball.
     b: Factor = 0.3  # Weight of the distance from the worst position.
     s: Factor = 0.5  # Step of the thieves.
+
+
+SPACE = {
+    "population": POPULATION,
+    "k": Range(0.01, 1, log=True),
+    "b": Range(0, 1),
+    "s": Range(0.01, 2, log=True),
+}
 
 
 @routine

@@ -18,6 +18,7 @@ from mkoa.core.lanes import blocks, indices, where
 from mkoa.core.options import Factor, Population, Share
 from mkoa.core.population import clone, counting, evaluated, keep_if_better, random_rows, vector
 from mkoa.core.random import Rng, below, below_except, permute, uniforms
+from mkoa.core.space import POPULATION, Range
 
 FACTS = Facts(label="DE", citation="storn1997de")
 TEXTBOOK, STORN, DITHERED = range(3)
@@ -28,6 +29,9 @@ class Options(NamedTuple):
     f: Factor = 0.5
     cr: Share = 0.9
     form: Literal["textbook", "storn", "dithered"] = "textbook"
+
+
+SPACE = {"population": POPULATION, "f": Range(0.1, 1), "cr": Range(0, 1)}
 
 
 @routine

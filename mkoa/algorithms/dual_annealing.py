@@ -6,6 +6,7 @@ import numpy as np
 
 from mkoa.core.facts import Facts
 from mkoa.core.jit import Floats
+from mkoa.core.space import Range
 from mkoa.objective import Objective
 
 FACTS = Facts(
@@ -21,6 +22,13 @@ class Options(NamedTuple):
     visit: Annotated[float, 1.001, 2.999] = 2.62
     accept: Annotated[float, -1e4, -5.0] = -5.0
     no_local_search: bool = False
+
+
+SPACE = {
+    "initial_temp": Range(10, 5e4, log=True),
+    "restart_temp_ratio": Range(1e-7, 0.1, log=True),
+    "visit": Range(1.5, 2.95),
+}
 
 
 def search(fun: Objective, bounds: Floats, rng: np.random.Generator, options: Options) -> None:

@@ -24,12 +24,16 @@ from mkoa.core.population import (
     worst_of,
 )
 from mkoa.core.random import Rng, coin, normal, permute, uniform, uniforms
+from mkoa.core.space import POPULATION
 
 FACTS = Facts(label="EJAYA", citation="zhang2021ejaya")
 
 
 class Options(NamedTuple):
     population: Population = 30
+
+
+SPACE = {"population": POPULATION}
 
 
 @routine

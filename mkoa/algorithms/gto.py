@@ -36,6 +36,7 @@ from mkoa.core.population import (
     vector,
 )
 from mkoa.core.random import Rng, levy_steps, uniform
+from mkoa.core.space import POPULATION, Range
 
 FACTS = Facts(label="GTO", citation="sadeeq2022gto")
 VERSION_1_0_2 = 0
@@ -46,6 +47,9 @@ class Options(NamedTuple):
     step: Factor = 0.01  # The scale of the Lévy flights.
     a: Factor = 0.4  # Pull of the best point when choosing an area.
     version: Literal["1.0.2", "1.0.1"] = "1.0.2"
+
+
+SPACE = {"population": POPULATION, "step": Range(0.001, 1, log=True), "a": Range(0, 1)}
 
 
 @routine

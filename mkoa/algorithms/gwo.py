@@ -13,12 +13,16 @@ from mkoa.core.lanes import blocks
 from mkoa.core.options import Population
 from mkoa.core.population import keep_if_better, random_rows, rows, vector
 from mkoa.core.random import Rng, uniforms
+from mkoa.core.space import POPULATION
 
 FACTS = Facts(label="GWO", citation="mirjalili2014gwo")
 
 
 class Options(NamedTuple):
     population: Population = 30
+
+
+SPACE = {"population": POPULATION}
 
 
 @allocating

@@ -14,12 +14,16 @@ from mkoa.core.lanes import blocks
 from mkoa.core.options import Population
 from mkoa.core.population import in_box, mean_row, move_row, random_rows, update_best, vector
 from mkoa.core.random import Rng, below, coin, levy_steps, uniform, uniforms
+from mkoa.core.space import POPULATION
 
 FACTS = Facts(label="HHO", citation="heidari2019hho")
 
 
 class Options(NamedTuple):
     population: Population = 30
+
+
+SPACE = {"population": POPULATION}
 
 
 @routine

@@ -24,8 +24,9 @@ from mkoa.core.jit import EntryPoint, Floats, Integers, allocating, inline, rout
 from mkoa.core.options import Population
 from mkoa.core.population import clone, counting, evaluated, rows, sort_order, vector
 from mkoa.core.random import Rng, uniform
+from mkoa.core.space import POPULATION, Range
 
-FACTS = Facts(label="IPOP-CMA-ES", citation="auger2005cmaes,krause2016cholesky")
+FACTS = Facts(label="IPOP-CMA-ES", citation="auger2005cmaes,krause2016cholesky", is_strong=True)
 MAX_DIM = 3000  # The covariance matrix has D² entries.
 _MOST_DOUBLINGS = 9
 _MOST_NUMBERS = 2**22  # In a population that has been doubled.
@@ -37,6 +38,9 @@ _FLAT_GENERATIONS = 2
 class Options(NamedTuple):
     population: Population = 0  # At the start. By default 4 + 3 ln D.
     sigma: Annotated[float, 1e-12, 1.0] = 0.3  # The first step size, as a share of the range.
+
+
+SPACE = {"population": POPULATION, "sigma": Range(0.01, 0.5, log=True)}
 
 
 def default_population(dim: int) -> int:

@@ -22,6 +22,7 @@ from mkoa.core.jit import EntryPoint
 from mkoa.core.options import Population, Share
 from mkoa.core.population import sort_order
 from mkoa.core.random import Rng, below
+from mkoa.core.space import POPULATION, Range
 
 FACTS = Facts(label="JADE", citation="zhang2009jade")
 
@@ -30,6 +31,9 @@ class Options(NamedTuple):
     population: Population = 30  # The authors use 100.
     p: Share = 0.05  # The share of the population that counts as elite.
     c: Share = 0.1  # The learning rate of the means of F and CR.
+
+
+SPACE = {"population": POPULATION, "p": Range(0.02, 0.5, log=True), "c": Range(0.01, 0.5, log=True)}
 
 
 @EntryPoint

@@ -39,14 +39,18 @@ from mkoa.core.random import (
     Rng,
     below,
 )
+from mkoa.core.space import LARGE_POPULATION, Range
 
-FACTS = Facts(label="jSO", citation="brest2017jso")
+FACTS = Facts(label="jSO", citation="brest2017jso", is_strong=True)
 CELLS = 5
 
 
 class Options(NamedTuple):
     population: Population = 0  # At the start. By default the authors' 25 √D ln D.
     p: Share = 0.25  # The share of the population that counts as elite; it falls to half of this.
+
+
+SPACE = {"population": LARGE_POPULATION, "p": Range(0.05, 0.5)}
 
 
 def default_population(dim: int) -> int:

@@ -29,6 +29,7 @@ from mkoa.core.population import (
     vector,
 )
 from mkoa.core.random import Rng, below, coin, normals, sign, uniform, uniforms
+from mkoa.core.space import POPULATION, Range
 
 FACTS = Facts(label="KOA", citation="abdelbasset2023koa")
 EPSILON = 2.2e-16
@@ -47,6 +48,16 @@ class Options(NamedTuple):
     exploration: bool = False
     cloud_entropy: Factor = 1.0  # En, in standard deviations of the population.
     cloud_hyper_entropy: Factor = 0.1  # He, as a share of En.
+
+
+SPACE = {
+    "population": POPULATION,
+    "mu0": Range(0.01, 10, log=True),
+    "gamma": Range(1, 50, log=True),
+    "cycles": Range(1, 10, log=True),
+    "cloud_entropy": Range(0.01, 3, log=True, needs="cloud"),
+    "cloud_hyper_entropy": Range(0.01, 1, log=True, needs="cloud"),
+}
 
 
 class Orbits(NamedTuple):

@@ -11,8 +11,9 @@ from mkoa.core.facts import Facts
 from mkoa.core.jit import EntryPoint
 from mkoa.core.options import Population, Share
 from mkoa.core.random import Rng
+from mkoa.core.space import LARGE_POPULATION, Range
 
-FACTS = Facts(label="L-SHADE", citation="tanabe2014lshade")
+FACTS = Facts(label="L-SHADE", citation="tanabe2014lshade", is_strong=True)
 
 
 class Options(NamedTuple):
@@ -20,6 +21,14 @@ class Options(NamedTuple):
     p: Share = 0.11  # The share of the population that counts as elite.
     archive: Annotated[float, 0.0, 10.0] = 1.4  # Capacity, as a multiple of the population.
     history: Annotated[int, 1] = 5  # H
+
+
+SPACE = {
+    "population": LARGE_POPULATION,
+    "p": Range(0.05, 0.5),
+    "archive": Range(0, 3),
+    "history": Range(2, 20, integer=True),
+}
 
 
 def default_population(dim: int) -> int:

@@ -31,14 +31,18 @@ from mkoa.core.population import (
     worst_of,
 )
 from mkoa.core.random import Rng, below, below_except, normals, uniform, uniforms
+from mkoa.core.space import LARGE_POPULATION
 
-FACTS = Facts(label="L-SRTDE", citation="stanovov2024lsrtde")
+FACTS = Facts(label="L-SRTDE", citation="stanovov2024lsrtde", is_strong=True)
 CELLS, LEAST = 5, 4
 PRESSURE = 3.0  # Rank r of N is drawn with a weight of exp(-PRESSURE r/N).
 
 
 class Options(NamedTuple):
     population: Population = 0  # At the start. By default the authors' 20 D.
+
+
+SPACE = {"population": LARGE_POPULATION}
 
 
 class Points(NamedTuple):

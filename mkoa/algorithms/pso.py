@@ -14,6 +14,7 @@ from mkoa.core.lanes import blocks
 from mkoa.core.options import Factor, Population
 from mkoa.core.population import clone, keep_better, random_rows, rows, update_best, vector
 from mkoa.core.random import Rng, uniforms
+from mkoa.core.space import POPULATION, Range
 
 FACTS = Facts(label="PSO", citation="kennedy1995pso,shi1998pso")
 
@@ -25,6 +26,16 @@ class Options(NamedTuple):
     c1: Factor = 2.0  # The pull of a particle's own best point.
     c2: Factor = 2.0  # The pull of the swarm's.
     kappa: Factor = 0.2  # The speed limit, as a share of each variable's range.
+
+
+SPACE = {
+    "population": POPULATION,
+    "w_start": Range(0.2, 1),
+    "w_end": Range(0, 0.9),
+    "c1": Range(0, 3),
+    "c2": Range(0, 3),
+    "kappa": Range(0.01, 1, log=True),
+}
 
 
 @routine

@@ -13,6 +13,7 @@ from mkoa.core.lanes import blocks
 from mkoa.core.options import Factor, Population
 from mkoa.core.population import clone, random_rows, update_best, vector
 from mkoa.core.random import Rng, uniforms
+from mkoa.core.space import POPULATION, Range
 
 FACTS = Facts(label="SCA", citation="mirjalili2016sca")
 
@@ -20,6 +21,9 @@ FACTS = Facts(label="SCA", citation="mirjalili2016sca")
 class Options(NamedTuple):
     population: Population = 30
     a: Factor = 2.0  # The amplitude falls linearly from this to 0.
+
+
+SPACE = {"population": POPULATION, "a": Range(0.1, 4)}
 
 
 @routine

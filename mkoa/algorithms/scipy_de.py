@@ -7,6 +7,7 @@ import numpy as np
 from mkoa.core.facts import Facts
 from mkoa.core.jit import Floats
 from mkoa.core.options import Share
+from mkoa.core.space import Range
 from mkoa.objective import Objective
 
 FACTS = Facts(label="DE (SciPy)", citation="storn1997de,virtanen2020scipy", kind="Python")
@@ -33,6 +34,14 @@ class Options(NamedTuple):
         "currenttobest1bin",
         "currenttobest1exp",
     ] = "best1bin"
+
+
+SPACE = {
+    "popsize": Range(1, 30, log=True, integer=True),
+    "mutation_low": Range(0.1, 0.7),
+    "mutation_high": Range(0.7, 1.5),
+    "recombination": Range(0, 1),
+}
 
 
 def search(fun: Objective, bounds: Floats, rng: np.random.Generator, options: Options) -> None:

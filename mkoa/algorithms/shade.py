@@ -26,6 +26,7 @@ from mkoa.core.jit import EntryPoint, allocating
 from mkoa.core.options import Population, Share
 from mkoa.core.population import sort_order
 from mkoa.core.random import Rng, below, uniform
+from mkoa.core.space import POPULATION, Range
 
 FACTS = Facts(label="SHADE", citation="tanabe2013shade")
 VERSION_1_0 = 1
@@ -37,6 +38,9 @@ class Options(NamedTuple):
     archive: Annotated[float, 0.0, 10.0] = 2.0  # Capacity, as a multiple of the population.
     history: Annotated[int, 1] = 0  # H. By default, D.
     version: Literal["1.1", "1.0"] = "1.1"
+
+
+SPACE = {"population": POPULATION, "p": Range(0.05, 0.5), "archive": Range(0, 3)}
 
 
 @allocating

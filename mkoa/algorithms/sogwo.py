@@ -12,8 +12,10 @@ from mkoa.core.jit import EntryPoint, Floats, routine
 from mkoa.core.lanes import blocks, lane_sum
 from mkoa.core.population import random_rows, vector
 from mkoa.core.random import Rng
+from mkoa.core.space import POPULATION
 
 FACTS = Facts(label="SOGWO", citation="dhargupta2020sogwo")
+SPACE = {"population": POPULATION}
 
 
 @routine

@@ -25,6 +25,7 @@ from mkoa.core.population import (
     worst_of,
 )
 from mkoa.core.random import Rng, normal, normals, permute, uniform, uniforms
+from mkoa.core.space import POPULATION, Range
 
 FACTS = Facts(label="SSA", citation="xue2020ssa")
 
@@ -34,6 +35,14 @@ class Options(NamedTuple):
     producers: Share = 0.2
     safety: Share = 0.8  # ST
     scouts: Annotated[int, 0] = 20  # At most N. The MKOA paper's Table 1 implies 3.
+
+
+SPACE = {
+    "population": POPULATION,
+    "producers": Range(0.05, 0.8),
+    "safety": Range(0.5, 1),
+    "scouts": Range(0, 30, integer=True),
+}
 
 
 @routine

@@ -22,6 +22,7 @@ from mkoa.core.population import (
     vector,
 )
 from mkoa.core.random import Rng, uniform, uniforms
+from mkoa.core.space import POPULATION, Range
 
 FACTS = Facts(label="VPPSO", citation="shami2023vppso")
 
@@ -32,6 +33,15 @@ class Options(NamedTuple):
     c2: Factor = 1.5
     alpha: Share = 0.3  # The chance that a velocity is updated instead of paused.
     kappa: Factor = 0.25  # The speed limit, as a share of the range.
+
+
+SPACE = {
+    "population": POPULATION,
+    "c1": Range(0, 3),
+    "c2": Range(0, 3),
+    "alpha": Range(0, 1),
+    "kappa": Range(0.01, 1, log=True),
+}
 
 
 @routine

@@ -13,6 +13,7 @@ from mkoa.core.lanes import blocks
 from mkoa.core.options import Factor, Population
 from mkoa.core.population import random_rows, update_best, vector
 from mkoa.core.random import Rng, below, coin, uniform
+from mkoa.core.space import POPULATION, Range
 
 FACTS = Facts(label="WOA", citation="mirjalili2016woa")
 
@@ -20,6 +21,9 @@ FACTS = Facts(label="WOA", citation="mirjalili2016woa")
 class Options(NamedTuple):
     population: Population = 30
     b: Factor = 1.0  # The shape of the spiral.
+
+
+SPACE = {"population": POPULATION, "b": Range(0.1, 3, log=True)}
 
 
 @routine

@@ -7,3 +7,6 @@ class Facts(NamedTuple):
     label: str = ""  # As papers spell its name.
     citation: str = ""  # Keys of `references.bib`, with commas between them.
     kind: str = "compiled"  # Of its code, which decides much of its run time.
+    is_strong: bool = (
+        False  # Whether it is CMA-ES or has won a contest, as reviewers ask of a rival.
+    )

@@ -103,4 +103,6 @@ def cec_problem(definition: Definition, data: Data, optimum: float) -> CompiledP
     """A function on [-100, 100]^D whose least value is `optimum`."""
     parts = [Term(definition)] if isinstance(definition, Basic | dict) else definition
     components = [_component(part, data, index) for index, part in enumerate(parts)]
-    return Composite(components, 100, optimum)
+    problem = Composite(components, 100, optimum)
+    problem.organisers_data = data
+    return problem

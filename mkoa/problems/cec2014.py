@@ -48,10 +48,11 @@ SUITE = Suite(
     dims=(10, 30, 50, 100),
     default_dim=30,
     zero_below=1e-8,
-    cautions=[
+    centred=[f"F{number}" for number in range(23, 31)],
+    centre_note=(
         "On CEC2014's F23 to F30 the centre of the box has an error of exactly 200. An algorithm "
-        "that is drawn to the centre gets that for nothing; experiment=centre_bias tests for it."
-    ],
+        "that is drawn to the centre gets that for nothing."
+    ),
     citation="liang2013cec2014",
     families={"unimodal": 3, "multimodal": 13, "hybrid": 6, "composition": 8},
 )

@@ -34,6 +34,7 @@ def classic_suite(title: str, move: float) -> Suite:
         range(2, MAX_DIM + 1),
         30,
         zero_below=1e-8,
+        centred=[] if move else list(HALF_WIDTHS),
         citation="kudela2022bias",
         families={"unimodal": 5, "multimodal": 5},
     )

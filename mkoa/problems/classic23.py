@@ -79,10 +79,11 @@ SUITE = Suite(
     default_dim=30,
     fixed=list(FIXED),
     note="F14 to F23 have their own dimensions, from 2 to 6.",
-    cautions=[
+    centred=[f"F{number}" for number in range(1, 14) if number != 8],
+    centre_note=(
         "Of the classic F1 to F13, all but F8 have their optimum at or near the centre of the box, "
-        "which flatters an algorithm that is drawn there. Audit yours with experiment=centre_bias."
-    ],
+        "which flatters an algorithm that is drawn there."
+    ),
     citation="yao1999classic",
     families={"unimodal": 7, "multimodal": 6, "multimodal, of fixed dimension": 10},
 )

@@ -93,6 +93,8 @@ def composite(data: Any, point: Any, violation: Any) -> float:
 class Composite(CompiledProblem):
     """A function made of components, on [-`reach`, `reach`]^D. `optimum` is added to it."""
 
+    organisers_data: Any = None  # The files of a contest's function.
+
     def __init__(
         self,
         components: Sequence[Component],

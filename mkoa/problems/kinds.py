@@ -63,6 +63,11 @@ class Real(Variable):
         Then its values are low, low + step, and so on up to `high`.
     size : int, optional
         For an array of so many such numbers.
+
+    Examples
+    --------
+    >>> variables = {"rate": mkoa.Real(1e-4, 1, log=True)}
+    >>> problem = mkoa.Problem(lambda rate: abs(rate - 0.01), variables=variables)
     """
 
     def __init__(
@@ -122,6 +127,11 @@ class Integer(Variable):
     low, high : int
     size : int, optional
         For an array of so many such numbers.
+
+    Examples
+    --------
+    >>> variables = {"teeth": mkoa.Integer(12, 60, size=4)}
+    >>> problem = mkoa.Problem(lambda teeth: teeth.sum(), variables=variables)
     """
 
     def __init__(self, low: int, high: int, *, size: int | None = None) -> None:
@@ -151,6 +161,12 @@ class Choice(Variable):
         Any objects. Those that are alike should stand next to each other.
     size : int, optional
         For a list of so many such choices.
+
+    Examples
+    --------
+    >>> prices = {"steel": 3.0, "tin": 2.0}
+    >>> variables = {"metal": mkoa.Choice(list(prices))}
+    >>> problem = mkoa.Problem(lambda metal: prices[metal], variables=variables)
     """
 
     def __init__(self, options: Iterable[Any], *, size: int | None = None) -> None:
@@ -181,6 +197,10 @@ class Binary(Variable):
     ----------
     size : int, optional
         For an array of so many Booleans. Without it, the objective gets one bool.
+
+    Examples
+    --------
+    >>> problem = mkoa.Problem(lambda used: used.sum(), variables={"used": mkoa.Binary(30)})
     """
 
     def __init__(self, size: int | None = None) -> None:
@@ -206,6 +226,10 @@ class Permutation(Variable):
     Parameters
     ----------
     size : int
+
+    Examples
+    --------
+    >>> problem = mkoa.Problem(lambda tour: tour[0], variables={"tour": mkoa.Permutation(20)})
     """
 
     def __init__(self, size: int) -> None:

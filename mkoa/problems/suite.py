@@ -21,6 +21,8 @@ class Suite:
     fixed: Sequence[str] = ()  # Functions that have their own dimension, in spite of `dims`.
     gaps: dict[tuple[str, int], str] = field(default_factory=dict)  # Function, dim: why not.
     cautions: Sequence[str] = ()  # For the author of a study.
+    centred: Sequence[str] = ()  # Functions that reward a pull to the centre of the box.
+    centre_note: str = ""  # How they do, unless the optimum lies just there.
     remarks: dict[str, str] = field(default_factory=dict)  # Cautions about one function.
     has_instances: bool = False  # Whether each run has a problem, and an optimum, of its own.
     has_designs: bool = False  # Whether a point is a design, which a report shows.

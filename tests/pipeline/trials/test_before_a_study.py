@@ -148,13 +148,14 @@ def test_a_problem_must_give_a_stored_value_again_at_the_cost_of_one_evaluation(
     for level in "11221":
         monkeypatch.setenv("LEVEL", level)
         seen.append(calls_and_new(here))
-    assert seen == [(0, 4, 1), (1, 0, 1), (8, 4, 2), (1, 0, 2), (9, 0, 1)]
+    # Where runs are computed, one more evaluation for each algorithm looks for noise.
+    assert seen == [(2, 4, 1), (1, 0, 1), (8 + 2, 4, 2), (1, 0, 2), (9, 0, 1)]
     assert calls_and_new(here, "trial.recheck=false")[:2] == (0, 0)
 
 
 def test_a_noisy_problem_keeps_its_runs_and_is_asked_no_more(here):
     here.write({"p.py": PROBLEM.format("np.random.rand()")})
-    assert [calls_and_new(here)[:2] for _ in range(3)] == [(0, 4), (2, 0), (0, 0)]
+    assert [calls_and_new(here)[:2] for _ in range(3)] == [(4, 4), (2, 0), (0, 0)]
 
 
 def test_comments_discard_nothing_and_an_edit_is_named(here):
