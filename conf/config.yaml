@@ -27,6 +27,14 @@ trial: # Short runs of your code before the study.
   refuse: true # Whether to stop at what would make the comparison meaningless.
   recheck: true # Whether to run your code briefly before its stored runs are reused.
 
+tune: # tune=SUITE first tunes every algorithm on that suite, with the same effort.
+  suite: null # A built-in suite, or a file of problems.
+  functions: null # All but those whose optimum is at the centre.
+  dim: null # The study's.
+  trials: 200 # For each algorithm.
+  seed: 0
+  space: {} # For your algorithm, as in {step: {low: 0.001, high: 1, log: true}, rule: [a, b]}.
+
 constraints:
   rule: penalty # Or feasibility_first.
   penalty: 1.0e10

@@ -12,6 +12,7 @@ from pipeline.support.shell_text import plural
 
 if TYPE_CHECKING:
     from pipeline.model.jobs import Job
+    from pipeline.model.tunings import Tuned
     from pipeline.report.study_result import Study
 
 
@@ -45,13 +46,14 @@ def _texts(overrides: Sequence[str]) -> list[str]:
     return list(overrides)
 
 
-def run_jobs(jobs: "list[Job]", arguments: list[str]) -> Ended:
+def run_jobs(jobs: "list[Job]", arguments: list[str], tunings: "Sequence[Tuned]" = ()) -> Ended:
+    """`tunings` are those of an earlier run of these jobs."""
     from pipeline.storage.matlab_choice import plan_keeping_runs
 
     plan = plan_keeping_runs(jobs, arguments)
     from pipeline.study import run_study
 
-    return Ended(plan.settings.output, run_study(plan))
+    return Ended(plan.settings.output, run_study(plan, tunings))
 
 
 def run(*overrides: str) -> "Study":

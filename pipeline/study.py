@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from importlib import import_module
@@ -24,6 +24,7 @@ from pipeline.execution.recheck import recheck
 from pipeline.execution.scheduler import Finished, Interference, Scheduler
 from pipeline.execution.workers import Work
 from pipeline.model.cells import Cell, RunSpec
+from pipeline.model.tunings import Tuned
 from pipeline.outside import Imported, merge, read_imports
 from pipeline.planning.plan import Plan, check_analysis
 from pipeline.planning.summary import show_plan, trial_warnings
@@ -37,6 +38,8 @@ from pipeline.support import terminal
 from pipeline.tracking.messages import SummaryOffer
 from pipeline.tracking.progress import follow, show_tracking
 from pipeline.tracking.tracker import Tracker
+from pipeline.tracking.tunings import tuning_offer
+from pipeline.tuning.tuner import tune
 
 if TYPE_CHECKING:
     from pipeline.report.assembly import Report
@@ -86,14 +89,16 @@ def _check_imports(plan: Plan, imported: Imported) -> None:
     check_analysis(plan.settings.analysis, plan.cells, plan.jobs, names, functions)
 
 
-def _fill(plan: Plan, stored: StoredRuns, tracker: Tracker) -> None:
-    """Compute what the store lacks, and offer every run to MLflow.
+def _fill(plan: Plan, stored: StoredRuns, tracker: Tracker, shown: list[Cell]) -> None:
+    """Compute what the store lacks, and offer the runs of the `shown` cells to MLflow.
 
     A run on a user's problem is offered last, since a later one may show that it was spoilt.
     """
+    names = {cell.name for cell in shown}
 
     def offer(runs: Iterable[RunSpec], last: bool = False) -> None:
-        due = (run for run in runs if bool(run.cell.problem.script) == last)
+        wanted = (run for run in runs if run.cell.name in names)
+        due = (run for run in wanted if bool(run.cell.problem.script) == last)
         tracker.offer_runs(due, stored.addresses, stored.variants)
 
     def found(cell: Cell) -> list[RunSpec]:
@@ -121,6 +126,7 @@ def _remarks(plan: Plan, stored: StoredRuns) -> list[str]:
     )
     return [
         *trial_warnings(plan),
+        *plan.shared_with_tuning,
         *dict.fromkeys(serial),
         *remarks.remarks(plan.cells, stored.addresses),
         *problem_remarks.remarks(plan.cells, stored.addresses, stored.is_noisy),
@@ -175,33 +181,44 @@ def _track(plan: Plan, report: "Report", tracker: Tracker) -> None:
         show_tracking(tracker, uri, view)
 
 
-def run_study(plan: Plan) -> int:
+def _with_defaults(tuned: Plan, untuned: Plan) -> Plan:
+    """The report sets the ranks at the defaults beside the tuned ones."""
+    names = {cell.name for cell in tuned.cells}
+    if not (more := [cell for cell in untuned.cells if cell.name not in names]):
+        return tuned
+    note = f"{sum(cell.runs for cell in more):,} of the runs are at the defaults, for comparison."
+    return replace(tuned, cells=[*tuned.cells, *more], notes=[*tuned.notes, note])
+
+
+def run_study(untuned: Plan, tunings: Sequence[Tuned] = ()) -> int:
     """Gives the number of failed runs. The output folder has the report, with those in it."""
-    check_output(plan.settings.output)
-    settings, imported = plan.settings, read_imports(plan)
-    _check_imports(plan, imported)
+    check_output(untuned.settings.output)
+    settings, imported = untuned.settings, read_imports(untuned)
+    _check_imports(untuned, imported)
     with Store(settings.store) as store, Tracker(settings) as tracker:
-        stored = StoredRuns(store, plan)
-        recheck(plan, stored)
+        if untuned.tunings and not tunings:
+            tunings = tune(untuned, store)
+        plan = untuned.with_choices(tunings)
+        whole = _with_defaults(plan, untuned)
+        stored = StoredRuns(store, whole)
+        recheck(whole, stored)
         damaged, missing = store.damaged, stored.missing()
         tracker.begin(expects_new_runs=bool(missing))
-        show_plan(
-            plan,
-            len(missing),
-            damaged,
-            stored.recomputed(),
-            Placement(plan, len(missing)).text(),
-        )
+        workers = Placement(whole, len(missing)).text()
+        show_plan(whole, len(missing), damaged, stored.recomputed(), workers)
         if imported.readings:
             print("Imported", *imported.readings, sep="\n  ", flush=True)
-        _fill(plan, stored, tracker)
+        tracker.offer(*map(tuning_offer, tunings))
+        _fill(whole, stored, tracker, plan.cells)
         store.sync()
         from pipeline.report.assembly import gather, show_report, write_report
 
         runs, notes = merge(frames.read_runs(plan.cells, stored.addresses), imported)
         notes += draw_solutions(plan, runs)
         saved = manifest.of_plan(plan, [*_remarks(plan, stored), *notes], stored.variants)
-        saved = _timed(replace(saved, readings=imported.readings), plan, stored, store)
+        centred = problem_remarks.centred(plan.boxes, runs)
+        saved = replace(saved, readings=imported.readings, tunings=list(tunings), centred=centred)
+        saved = _timed(saved, plan, stored, store)
         results = gather(saved, runs, stored.addresses, settings.analysis, settings.store)
         report = write_report(settings.output, saved, results)
         show_report(report)

@@ -24,6 +24,8 @@ class SuiteFacts:
     fixed: Sequence[str] = ()
     gaps: Mapping[tuple[str, int], str] = field(default_factory=dict)
     cautions: Sequence[str] = ()
+    centred: Sequence[str] = ()
+    centre_note: str = ""
     remarks: Mapping[str, str] = field(default_factory=dict)
     has_instances: bool = False
     has_designs: bool = True

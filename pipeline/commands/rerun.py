@@ -15,4 +15,5 @@ def main(arguments: Sequence[str]) -> int:
     options = parser.parse_args(arguments)
     saved = manifest.read(options.output)
     jobs = saved.jobs_with(options.overrides, manifest.WHERE_AND_HOW)
-    return 1 if api.run_jobs(jobs, [*saved.arguments, *options.overrides]).failed else 0
+    ended = api.run_jobs(jobs, [*saved.arguments, *options.overrides], saved.tunings)
+    return 1 if ended.failed else 0

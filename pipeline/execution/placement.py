@@ -34,6 +34,11 @@ class Placement:
         self._is_large = runs >= LARGE_STUDY
         self._processes = min(self._cores, runs)
 
+    @property
+    def cores(self) -> int | None:
+        """None on a cluster, whose size is not known yet."""
+        return None if self._address else self._processes
+
     def _wants_local_ray(self) -> bool:
         if self._choice == AUTO:
             return self._is_large and find_spec("ray") is not None

@@ -6,7 +6,7 @@ study wrote each file of the store, so one run speaks for all of a problem's in 
 
 import pickle
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, nullcontext
 
 from pipeline.execution.stored_results import Answer, start_again, value_again
 from pipeline.model.cells import Cell, RunSpec
@@ -21,12 +21,12 @@ from pipeline.trials.process import Crashed, TrialProcess
 Question = Callable[[Cell, RunRecord, bytes | None], Answer]
 
 
-def recheck(plan: Plan, stored: StoredRuns) -> None:
-    """What no longer holds is missing afterwards."""
+def recheck(plan: Plan, stored: StoredRuns, process: TrialProcess | None = None) -> None:
+    """What no longer holds is missing afterwards. A `process` that is given stays open."""
     switches = trial_switches(plan.jobs[0])
     if switches.enabled and switches.recheck and any(cell.scripts for cell in plan.cells):
-        with closing(TrialProcess()) as process:
-            _recheck(plan, stored, process)
+        with nullcontext(process) if process else closing(TrialProcess()) as checker:
+            _recheck(plan, stored, checker)
 
 
 def _recheck(plan: Plan, stored: StoredRuns, process: TrialProcess) -> None:

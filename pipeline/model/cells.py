@@ -70,6 +70,7 @@ class ProblemSpec:
     setup: dict[str, Any] = field(default_factory=dict)  # The keys of `suite` for another language.
     fresh_evaluations: int = 0  # If it is noisy.
     has_drawing: bool = False
+    first_instance: int = 1  # That of run 1, in a suite that has instances.
 
     @property
     def has_instances(self) -> bool:
@@ -83,7 +84,7 @@ class ProblemSpec:
     def load(self, root: str = "", seed: int = 0, run: int = 1) -> Iterator[Problem]:
         """`seed` is for a noisy problem that has a generator of its own."""
         if self.script is None:
-            instance = run if self.has_instances else None
+            instance = self.first_instance + run - 1 if self.has_instances else None
             yield get_problem(self.suite, self.function, self.asked_dim, instance)
         elif language := self.script.language:
             path = self.script.path_from_home()
@@ -118,7 +119,8 @@ class ProblemSpec:
         with self.load() as problem:
             data = getattr(problem, "data_digest", "")
         versions = map(version, get_suite(self.suite).packages)
-        return digest(self.source_revision(release), data, *versions)
+        instances = [] if self.first_instance == 1 else [str(self.first_instance)]
+        return digest(self.source_revision(release), data, *versions, *instances)
 
     def error(self, value: Any) -> Any:
         return error_of(value, self.optimum, self.maximize)

@@ -74,6 +74,19 @@ class TablesNode(TypedDict):
     digits: int | None
 
 
+class TuneNode(TypedDict):
+    suite: str | None
+    functions: list[str] | str | None
+    dim: int | None
+    trials: int
+    seed: int
+    space: Node
+
+
+def _no_tuning() -> TuneNode:
+    return TuneNode(suite=None, functions=None, dim=None, trials=200, seed=0, space={})
+
+
 def _whole_trial() -> TrialNode:
     return TrialNode(enabled=True, refuse=True, recheck=True)
 
@@ -109,6 +122,7 @@ class Job:
     labels: dict[str, str] = field(default_factory=dict)
     figures: FiguresNode = field(default_factory=_no_figures)
     tables: TablesNode = field(default_factory=lambda: TablesNode(digits=None))
+    tune: TuneNode = field(default_factory=_no_tuning)
 
 
 def keys_of(node: Node, prefix: str = "") -> Node:

@@ -1,11 +1,14 @@
 """A job's algorithm: found, tried, and with its parameters."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from mkoa.adapters.compiled import Compiled
 from mkoa.adapters.executable import Executable
 from mkoa.adapters.minion import Minion
 from mkoa.adapters.signature_adapter import SignatureAdapter
+from mkoa.algorithm import Algorithm
 from mkoa.core.jit import Floats
 from mkoa.run import Budget
 from mkoa.trial.findings import Gravity
@@ -13,6 +16,7 @@ from mkoa.trial.settling import with_options
 from pipeline.errors import UserError, checking
 from pipeline.model.cells import AlgorithmSpec
 from pipeline.model.jobs import Job
+from pipeline.model.tunings import Values
 from pipeline.planning.find_algorithm import FoundAlgorithm, find_algorithm
 from pipeline.planning.settings import optional_positive
 from pipeline.support.shell_text import listed
@@ -31,7 +35,8 @@ class Setting(NamedTuple):
 
 class Planned(NamedTuple):
     spec: AlgorithmSpec
-    witnesses: dict[int, str]  # By dimension.
+    algorithm: Algorithm
+    witness: Callable[[Values, int], str]  # With other values of parameters, in a dimension.
     offered: list[str]  # The names of its parameters.
 
 
@@ -92,5 +97,9 @@ def algorithm_of(job: Job, setting: Setting, scripts: Scripts, trials: Trials) -
         warnings=warnings_of(found, job.run_folders is True),
         scratch=found.verdict.scratch,
     )
-    witnesses = {dim: trials.witness(found.request, found.verdict, dim) for dim in setting.dims}
-    return Planned(spec, witnesses, offered)
+
+    def witness(values: Values, dim: int) -> str:
+        request = replace(found.request, options=found.request.options | values)
+        return trials.witness(request, found.verdict, dim)
+
+    return Planned(spec, algorithm, witness, offered)

@@ -5,6 +5,7 @@ An override does what it does in Hydra, or is refused with what to write instead
 
 import copy
 import math
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -47,6 +48,7 @@ _OPEN = (
     "imports.only.",
     "compare_with.",
     "suite.args.",
+    "tune.space.",
 )  # Branches whose keys the user chooses.
 _OF_A_FILE = [f"suite.{key}" for key in SETUP_KEYS]
 Axes = dict[str, list[Override]]
@@ -135,6 +137,7 @@ class _Composer:
     def axes(self, texts: Sequence[str]) -> Axes:
         """As in Hydra, the last override of a key counts."""
         axes = {}
+        texts = [re.sub(r"^\+*tune=(?!\{)", "tune.suite=", text) for text in texts]
         for swept in (axis(text, self._loader) for text in texts):
             if swept[0].is_hydra_override() or swept[0].key_or_group == "hydra":
                 for single in swept:

@@ -2,35 +2,39 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 from mkoa import limits
 from mkoa.adapters.matlab import installed
 from mkoa.adapters.matlab.language import MATLAB
-from mkoa.problems import get_suite
-from mkoa.run import Budget, ConstraintRule
+from mkoa.core.jit import Floats
+from mkoa.run import ConstraintRule
 from pipeline.contests import rules
 from pipeline.errors import UserError, checking, redact
-from pipeline.model.cell_key import STALLED
 from pipeline.model.cells import Cell, ProblemSpec, code_of
-from pipeline.model.jobs import BudgetNode, Job
+from pipeline.model.jobs import Job
 from pipeline.model.presentation import chosen_functions, shown_names
+from pipeline.model.tunings import Tuned, with_parameters
 from pipeline.planning.algorithms import Planned, Setting, algorithm_of
+from pipeline.planning.budgets import budget_of
+from pipeline.planning.overlap import among_suites
 from pipeline.planning.settings import (
     Analysis,
     Settings,
     listed_paths,
     matlab_kind,
-    optional_count,
     optional_positive,
     read_settings,
     trial_switches,
 )
 from pipeline.planning.suites import Problems, own_suite, problems_of
+from pipeline.planning.tunings import JobCells, Tuning, tunings_of
 from pipeline.support.shell_text import override
+from pipeline.trials.process import TrialProcess
 from pipeline.trials.trials import Trials
 from pipeline.usercode.inputs import Snapshot, named_files
 from pipeline.usercode.scripts import Scripts
@@ -45,49 +49,31 @@ class Plan:
     arguments: list[str]  # The command line, without passwords.
     snapshot: Snapshot  # Of the files that users' code reads.
     notes: Sequence[str] = ()  # On choices that were made for the user.
+    boxes: Mapping[tuple[str, str, int], Floats] = field(
+        default_factory=dict
+    )  # Of users' problems.
+    overlaps: Sequence[str] = ()  # What its suites have in common.
+    tunings: Sequence[Tuning] = ()
+    shared_with_tuning: Sequence[str] = ()  # Shifts and rotations, in sentences.
+    trial_process: TrialProcess = field(default_factory=TrialProcess)
 
     @property
     def size(self) -> int:
         return sum(cell.runs for cell in self.cells)
 
+    def with_choices(self, tunings: Sequence[Tuned]) -> "Plan":
+        """With the values that a tuning chose."""
+        chosen = {key: tuned.chosen for tuned in tunings for key in tuned.tested}
+        witnesses = {cell.name: each.witness for each in self.tunings for cell in each.tested}
 
-def _official_budget(problem: ProblemSpec) -> int:
-    if problem.script or not (contest := rules.chosen(True, problem.suite)):
-        suites = ", ".join(dict.fromkeys(known.suite for known in rules.CONTESTS.values()))
-        raise UserError(
-            f"only {suites} have an official budget; set budget.evaluations to a number"
-        )
-    return contest.budgets[problem.dim]
+        def tuned(cell: Cell) -> Cell:
+            if not (values := chosen.get(cell.cell_key)):
+                return cell
+            witness = witnesses[cell.name](values, cell.problem.dim)
+            return with_parameters(cell, cell.algorithm.parameters | values, witness=witness)
 
-
-def _budget(node: BudgetNode, problem: ProblemSpec) -> tuple[Budget, str]:
-    """Its text is the same for all functions of one comparison."""
-    shares_dim = problem.asked_dim and not (problem.script or get_suite(problem.suite).fixed)
-    if official := node["evaluations"] == rules.OFFICIAL:
-        node = node | {"evaluations": _official_budget(problem)}
-    iterations = optional_count("budget.iterations", node["iterations"], limits.BUDGET)
-    evaluations = optional_count("budget.evaluations", node["evaluations"], limits.BUDGET)
-    per_dim = optional_count(
-        "budget.evaluations_per_dim", node["evaluations_per_dim"], limits.BUDGET
-    )
-    target = optional_positive("budget.target_error", node["target_error"])
-    seconds = optional_positive("budget.seconds", node.get("seconds"))
-    stall = optional_count("budget.stall", node.get("stall"), limits.BUDGET)
-    timed = [f"{seconds:g} seconds"] if seconds else []
-    stalled = [f"{stall} evaluations {STALLED}"] if stall else []
-    if evaluations or per_dim:
-        total = evaluations or (per_dim or 0) * problem.dim
-        limits.count(f"budget.evaluations_per_dim × {problem.dim}", total, limits.BUDGET)
-        if official and not shares_dim:
-            text = "official budget"
-        elif evaluations or shares_dim:
-            text = f"{total} evaluations"
-        else:
-            text = f"{per_dim}D evaluations"
-        return Budget(None, total, target, seconds, stall), " or ".join([*timed, text, *stalled])
-    counted = [f"{iterations} iterations"] if iterations else []
-    text = " or ".join([*timed, *counted, *stalled])
-    return Budget(iterations, None, target, seconds, stall), text
+        with closing(self.trial_process):
+            return replace(self, cells=[tuned(cell) for cell in self.cells])
 
 
 def _rounded(value: Any) -> Any:
@@ -140,7 +126,7 @@ def _cells(job: Job, planned: Planned, problems: list[ProblemSpec]) -> Iterator[
     handling = ConstraintRule(job.constraints["rule"], weight)
     limit = optional_positive("time_limit", job.time_limit)
     for problem in problems:
-        budget, text = _budget(job.budget, problem)
+        budget, text = budget_of(job.budget, problem)
         if limit and budget.seconds and limit <= budget.seconds:
             raise UserError("time_limit would fail every run; raise it above budget.seconds")
         if budget.target_error and problem.fresh_evaluations and problem.optimum is not None:
@@ -148,7 +134,7 @@ def _cells(job: Job, planned: Planned, problems: list[ProblemSpec]) -> Iterator[
                 f"{problem.function} is noisy, so a lucky draw would end its runs; leave out "
                 "budget.target_error"
             )
-        code, witness = code_of(planned.spec, problem, budget), planned.witnesses[problem.dim]
+        code, witness = code_of(planned.spec, problem, budget), planned.witness({}, problem.dim)
         yield Cell(
             planned.spec, problem, budget, handling, base, code, runs, text, limit, "", witness
         )
@@ -159,6 +145,7 @@ def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()
     cells: dict[str, Cell] = {}
     suites: dict[str, Problems] = {}
     offered: dict[str, list[str]] = {}
+    made: list[JobCells] = []
     snapshot, size = Snapshot(), 0
     scripts = Scripts(snapshot, named_files(listed_paths("inputs", jobs[0].inputs)))
     with checking():
@@ -168,12 +155,13 @@ def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()
         for job in jobs:
             if (key := json.dumps(job.suite)) not in suites:
                 suites[key] = problems_of(job.suite, scripts)
-            specs, boxes, _ = suites[key]
+            specs, boxes = suites[key].specs, suites[key].boxes
             dims = sorted({problem.dim for problem in specs})
-            setting = Setting(boxes, dims, _budget(job.budget, specs[0])[0])
+            setting = Setting(boxes, dims, budget_of(job.budget, specs[0])[0])
             if planned := algorithm_of(job, setting, scripts, trials):
                 name = planned.spec.name
                 offered[name] = list(dict.fromkeys([*offered.get(name, []), *planned.offered]))
+                before = len(cells)
                 for cell in _cells(job, planned, specs):
                     known = cells.setdefault(cell.name, cell)
                     if known.time_limit != cell.time_limit:
@@ -181,6 +169,8 @@ def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()
                     size += cell.runs if known is cell else max(0, cell.runs - known.runs)
                     known.runs = max(known.runs, cell.runs)
                     _check_size(size)
+                if new := list(islice(cells.values(), before, None)):
+                    made.append(JobCells(job, planned, new))
     known_parameters = {"name", "method"}.union(*offered.values())
     unknown = [key for key in jobs[0].algorithm_overrides if key not in known_parameters]
     if "call" in unknown:
@@ -206,8 +196,15 @@ def make_plan(jobs: list[Job], arguments: list[str], names: Collection[str] = ()
         [redact(text) for text in arguments],
         snapshot,
         list(dict.fromkeys(note for suite in suites.values() for note in suite.notes)),
+        {key: box for suite in suites.values() for key, box in suite.own_boxes.items()},
+        among_suites(problems) if cells else [],
+        trial_process=trials.process,
     )
     _check(plan)
+    if made and jobs[0].tune["suite"]:
+        with checking(), closing(trials.process):
+            tunings, shared = tunings_of(made, scripts)
+        return replace(plan, tunings=tunings, shared_with_tuning=shared)
     return plan
 
 

@@ -31,6 +31,7 @@ _STUDY_WIDE = (
     "run_folders",
     "matlab",
     "trial",
+    "tune",
     "labels",
     "figures",
     "tables",

@@ -40,6 +40,7 @@ class Problems(NamedTuple):
     specs: list[ProblemSpec]
     boxes: list[Floats]  # Those in which to try an algorithm.
     notes: list[str]
+    own_boxes: dict[tuple[str, str, int], Floats]  # By suite, function and dimension.
 
 
 def _spec(suite: str, function: str, problem: Problem, **more: Any) -> ProblemSpec:
@@ -63,4 +64,7 @@ def problems_of(node: Node, scripts: Scripts) -> Problems:
             _spec(suite, name, problem, asked_dim=asked[name] and problem.dim)
             for name, problem in built.items()
         ]
-    return Problems(specs, telling_boxes([problem.bounds for problem in built.values()]), notes)
+    boxes = telling_boxes([problem.bounds for problem in built.values()])
+    are_own = (spec for spec in specs if spec.script)
+    own_boxes = {(s.suite, s.function, s.dim): built[s.function].bounds for s in are_own}
+    return Problems(specs, boxes, notes, own_boxes)

@@ -78,7 +78,7 @@ def show_plan(
     for cell in {cell.label: cell for cell in plan.cells}.values():
         if cell.algorithm.script and (call := _call(cell.algorithm)):
             print(f"  {cell.label} is called as {call}")
-    for note in (*plan.notes, *_of_matlab(plan), *idle_overrides(plan)):
+    for note in (*plan.notes, *plan.overlaps, *_of_matlab(plan), *idle_overrides(plan)):
         print(f"  Note: {note}")
     for (label, reason), count in again.items():
         print(f"  Computing {count:,} runs of {label} again: {reason}. The old ones stay stored.")

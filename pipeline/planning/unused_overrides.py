@@ -38,6 +38,8 @@ def _reasons(plan: Plan) -> Iterator[tuple[str, str]]:
     if not settings.tracking_uri:
         for key in ("mlflow.tracking_uri", "mlflow.curve_points", "mlflow.wait"):
             yield key, "mlflow.enabled is false"
+    if not plan.tunings:
+        yield "tune.", "tune names no suite"
     if not settings.compare_with:
         yield "imports.", "compare_with names no file"
     if not any(cell.uses(MATLAB) for cell in cells):

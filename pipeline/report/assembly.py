@@ -9,12 +9,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from mkoa.core.fingerprint import digest, fingerprint, read_source
+from mkoa.trial.findings import UNSTEADY
 from pipeline.analysis import sweeps
 from pipeline.compat import migration
 from pipeline.contests import rules
 from pipeline.errors import UserError, redact
 from pipeline.model.cells import Cell
 from pipeline.model.columns import COLUMNS, FURTHER, OF_PROBLEM
+from pipeline.model.tunings import at_defaults
 from pipeline.planning.plan import check_analysis
 from pipeline.planning.settings import Analysis, read_analysis, writable_folder
 from pipeline.report import user_files
@@ -73,6 +75,15 @@ def _report_cell(cell: Cell) -> ReportCell:
     )
 
 
+def _default_runs(
+    saved: Manifest, runs: pd.DataFrame, addresses: Mapping[str, LineAddress]
+) -> pd.DataFrame:
+    if not saved.tunings:
+        return runs.iloc[:0]
+    computed = frames.read_runs(at_defaults(saved.cells or [], saved.tunings), addresses)
+    return pd.concat([imported.completed(computed), runs[runs.source != ""]], ignore_index=True)
+
+
 def gather(
     saved: Manifest,
     runs: pd.DataFrame,
@@ -81,6 +92,7 @@ def gather(
     store: Path,
 ) -> Results:
     planned = {_report_cell(cell): cell for cell in saved.cells or ()}
+    unsteady = (cell for cell in planned.values() if UNSTEADY.text in cell.algorithm.warnings)
     contest = rules.chosen(analysis.official, runs.suite.iloc[0])
     return Results(
         name=saved.name,
@@ -106,6 +118,11 @@ def gather(
         arguments=saved.arguments,
         versions=saved.packages,
         interpreter=saved.interpreter,
+        tunings=saved.tunings,
+        default_runs=_default_runs(saved, runs, addresses),
+        overlaps=saved.overlaps,
+        centred=saved.centred,
+        unsteady=list(dict.fromkeys(cell.label for cell in unsteady)),
         drawing=lambda run: drawings.find(store, run),
     )
 
@@ -202,8 +219,9 @@ def rebuild(path: Path, overrides: list[str]) -> Report:
         if saved.cells is None:
             saved = migration.completed(saved, folder, earlier, store)
         cells, analysis = saved.cells or [], read_analysis(job)
-        addresses = recorded_addresses(store, cells, saved.variants)
-        if lacking := sum(cell.runs for cell in cells) - len(addresses):
+        needed = list({c.name: c for c in [*cells, *at_defaults(cells, saved.tunings)]}.values())
+        addresses = recorded_addresses(store, needed, saved.variants)
+        if lacking := sum(cell.runs for cell in needed) - len(addresses):
             raise UserError(
                 f"{where} lacks {lacking:,} of the study's runs; set store= to the one that the "
                 f"study used, or compute them with: {command(['rerun', str(folder)])}"

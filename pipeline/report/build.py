@@ -1,7 +1,6 @@
 """Puts a study's report together."""
 
 import json
-import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,7 @@ from pipeline.report.results import CURVE_COLUMNS, Results
 from pipeline.report.section import Section, section_of
 from pipeline.report.tables import audit
 from pipeline.report.tables.table import Table, Verdict
-from pipeline.report.text import citations, narrative
+from pipeline.report.text import citations, narrative, notes, review
 from pipeline.report.text.methods import own_citation
 from pipeline.support.shell_text import command
 
@@ -44,7 +43,7 @@ def _for_terminal(section: Section) -> Iterator[str]:
     yield f"\n{section.title}"
     for name, *rest in zip(*columns, strict=True):
         yield "  ".join(["", name.ljust(first), *map(str.rjust, rest, widths)])
-    yield from filter(None, [*section.answer, *section.caveats, *section.cost])
+    yield from (*section.answer, *section.caveats)
 
 
 def _metrics(found: Findings, names: Names) -> dict[str, Any]:
@@ -94,13 +93,6 @@ def _write_methods(folder: Path, sections: list[Section], shown: Results) -> Non
     files.write(folder / "references.bib", citations.bibliography(paragraphs, shown.own_references))
 
 
-def _labelled_note(note: str, labels: Mapping[str, str]) -> str:
-    """A note on how an algorithm ran has its name at or near the start."""
-    choices = "|".join(map(re.escape, sorted(labels, key=len, reverse=True)))
-    pattern = rf"^(In \S+ runs |In a trial, |All runs of |)({choices})(?= )"
-    return re.sub(pattern, lambda found: found[1] + labels[found[2]], note)
-
-
 def _verdicts(
     folder: Path, findings: list[Findings], results: Results, shown: Results
 ) -> Iterator[Verdict]:
@@ -143,7 +135,8 @@ def _write_all_but_page(
         "title": results.name,
         "lead": [*narrative.lost_runs(shown.runs), *filter(None, (v.sentence for v in verdicts))],
         "sections": sections,
-        "notes": [_labelled_note(note, labels) for note in results.notes],
+        "notes": notes.labelled(results.notes, labels),
+        "questions": list(review.questions(findings, shown)),
         "readings": results.readings,
         "tables": overall,
         "pictures": pictures,
@@ -166,4 +159,5 @@ def build_report(folder: Path, results: Results) -> str:
     closing = [*page["lead"], *page["notes"]]
     if fonts.warning:
         closing.append(f"Warning: {fonts.warning}")
-    return "\n".join([*lines, "", *closing] if closing else lines)
+    lines += ["", *closing] if closing else []
+    return "\n".join([*lines, *review.for_terminal(page["questions"])])

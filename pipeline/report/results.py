@@ -17,6 +17,7 @@ from pipeline.contests.rules import Contest, Timing
 from pipeline.model.cell_key import CELL_COLUMNS, CellKey
 from pipeline.model.presentation import Presentation, label_of, shown_names
 from pipeline.model.records import LOST
+from pipeline.model.tunings import Tuned
 
 CURVE_COLUMNS: dict[str, type] = {
     "suite": str,
@@ -122,10 +123,19 @@ class Results:
     drawing: Callable[[Any], Path | None] = lambda _: None
     interpreter: str = ""  # That ran the `.m` files, with its version.
     own_references: str = ""  # The user's BibTeX entries.
+    tunings: Sequence[Tuned] = ()
+    default_runs: pd.DataFrame = field(default_factory=pd.DataFrame)  # As `runs`, without tuning.
+    overlaps: Sequence[str] = ()  # What its suites have in common.
+    centred: Mapping[str, Sequence[str]] = field(default_factory=dict)  # As in the manifest.
+    unsteady: Sequence[str] = ()  # Algorithms that do not repeat from their seed.
     names: Mapping[str, str] = field(default_factory=dict)  # Behind the labels, once labelled.
 
     def cells_in(self, comparison: Comparison) -> list[ReportCell]:
         return [cell for cell in self.cells if cell.is_in(comparison)]
+
+    def tunings_in(self, comparison: Comparison) -> list[Tuned]:
+        keys = {cell.key for cell in self.cells_in(comparison)}
+        return [tuned for tuned in self.tunings if keys.issuperset(tuned.tested)]
 
     def noisy_functions(self, comparison: Comparison) -> dict[str, int]:
         """With the number of fresh evaluations behind each result."""
@@ -149,9 +159,17 @@ class Results:
         def keyed(values: Mapping[str, Any]) -> dict[str, Any]:
             return {labels[name]: value for name, value in values.items() if name in labels}
 
+        def of_tuning(tuned: Tuned) -> Tuned:
+            label = labels[tuned.algorithm]
+            tested = [key._replace(algorithm=label) for key in tuned.tested]
+            return replace(tuned, algorithm=label, tested=tested)
+
         return replace(
             self,
             runs=runs.assign(algorithm=runs.algorithm.map(labels)),
+            default_runs=self.default_runs.replace({"algorithm": labels}),
+            tunings=[of_tuning(tuned) for tuned in self.tunings],
+            unsteady=[labels[name] for name in self.unsteady],
             names={label: name for name, label in labels.items()},
             cells=list(unlabelled),
             curves=lambda cell: self.curves(unlabelled[cell]),

@@ -16,7 +16,7 @@ from pipeline.report.figures.figure_writer import FigureWriter, SavedPicture
 from pipeline.report.figures.panels import Panels
 from pipeline.report.formats import explorer, files
 from pipeline.report.results import ReportCell, Results
-from pipeline.report.tables import across, applied, journal, standard
+from pipeline.report.tables import across, applied, journal, standard, tuning
 from pipeline.report.tables.digits import with_digits
 from pipeline.report.tables.table import Table
 from pipeline.report.text import methods, narrative
@@ -30,8 +30,6 @@ class Section:
     title: str
     functions: list[str]
     answer: list[str]
-    cost: narrative.Cost
-    unfair: bool
     caveats: list[str]
     methods: str  # With marks for citations.
     tables: list[Table]  # The ranking first.
@@ -111,6 +109,7 @@ def section_of(
     _print_for_paper(panels, comparison.title, results, writer, folder / "paper" / part)
     shown = [
         standard.ranking(found, ecdf),
+        *tuning.of_comparison(found, results),
         *([standard.success(found)] if len(found.successes) else []),
         *([standard.ablation(found)] if len(found.effects) else []),
         *([sensitivity.table(found)] if found.sensitivities else []),
@@ -126,9 +125,7 @@ def section_of(
         name=files.folder_name(comparison),
         title=comparison.title,
         functions=comparison.functions,
-        answer=narrative.answer(found),
-        cost=narrative.fairness(found, results),
-        unfair=summaries.is_unfair(found.evaluations),
+        answer=[*narrative.answer(found), *narrative.equal_cost(found, results)],
         caveats=list(narrative.caveats(found, results.reference, noisy))
         + list(narrative.of_imports(found, courses)),
         methods=methods.paragraph(found, results),

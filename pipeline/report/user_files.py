@@ -17,11 +17,12 @@ KEPT = "kept"  # The folder for users' files that were in the way.
 _TABLES = (
     "all|ranking|summary|errors|ranksum|ranksum_holm|details|posthoc|signed_rank|families|runtime"
     "|designs|large_designs|ablation|sensitivity|success|score|score_by_function|feasibility"
+    "|comparison|parameters|tuning|tuning_ranks|metrics|solutions"
     r"|complexity|(scalability|centre_bias)(_\d+)?"
 )
 _FIGURES = (
     r"critical_difference|ecdf|ablation|(sensitivity|scalability)(_\d+)?"
-    "|(convergence_evaluations|convergence_iterations|boxplots)(_.+)?"
+    "|(convergence_evaluations|convergence_iterations|boxplots|solutions)(_.+)?"
 )
 _FILES = (
     "report.html manifest.json runs.csv curves.csv published.csv imported_curves.npz tables.xlsx "

@@ -14,6 +14,7 @@ from pipeline.contests.rules import Timing
 from pipeline.errors import UserError, redact
 from pipeline.model.cells import AlgorithmSpec, Cell, CellRevisions, ProblemSpec
 from pipeline.model.jobs import Job
+from pipeline.model.tunings import Tuned
 from pipeline.planning.overrides import values
 from pipeline.planning.plan import Plan, make_plan
 from pipeline.storage import store
@@ -45,6 +46,10 @@ class Manifest:
     interpreter: str = ""  # That ran the `.m` files, with its version.
     timed_for: str = ""  # The contest that the timings are for.
     timings: list[Timing] = field(default_factory=list)
+    tunings: list[Tuned] = field(default_factory=list)
+    overlaps: list[str] = field(default_factory=list)  # What its suites have in common.
+    # By suite, the user's functions whose best point was found at the centre of the box.
+    centred: dict[str, list[str]] = field(default_factory=dict)
 
     def as_text(self) -> str:
         plain = {member.name: getattr(self, member.name) for member in fields(self)}
@@ -56,7 +61,7 @@ class Manifest:
         jobs = self.jobs_with(
             ["trial.refuse=false", "trial.recheck=false", *overrides], (*allowed, "trial.*")
         )
-        return make_plan(jobs, self.arguments, names)
+        return make_plan(jobs, self.arguments, names).with_choices(self.tunings)
 
     def jobs_with(self, overrides: list[str], allowed: tuple[str, ...]) -> list[Job]:
         """The jobs with `overrides`, of keys that are `allowed` or lie in such a branch."""
@@ -116,6 +121,7 @@ def of_plan(plan: Plan, notes: list[str], variants: dict[str, str]) -> Manifest:
         notes=notes,
         variants=dict(sorted(variants.items())),
         interpreter=versions.version() if any(cell.uses(MATLAB) for cell in plan.cells) else "",
+        overlaps=list(plan.overlaps),
         cells=[_without_code(cell) for cell in plan.cells],
     )
 
@@ -143,6 +149,7 @@ def read(path: Path) -> Manifest:
         update_manifest(plain)
         plain["jobs"] = [Job(**job) for job in plain["jobs"]]
         plain["timings"] = [Timing(**timing) for timing in plain.get("timings", ())]
+        plain["tunings"] = [Tuned.from_json(tuned) for tuned in plain.get("tunings", ())]
         if "cells" in plain:
             plain["cells"] = [_cell(cell) for cell in plain["cells"]]
         return Manifest(**plain)

@@ -1,14 +1,20 @@
 """What the runs on a user's problem have shown about that problem."""
 
+import json
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from mkoa.computing import advice
+from mkoa.core.jit import Floats
 from pipeline.model.cells import Cell, runs_of
 from pipeline.storage import store
 
 _KEYS = advice.Keys(rule="constraints.rule", penalty="constraints.penalty")
+_NEAR = 0.05  # Of each variable's range.
 _Remarks = list[tuple[Cell, dict[str, Any]]]
 
 
@@ -46,3 +52,20 @@ def remarks(
         by_problem[problem.suite, problem.function].append((run.cell, record.get("remarks", {})))
     for (_, function), runs in by_problem.items():
         yield from _of_problem(function, runs, is_noisy)
+
+
+def centred(
+    boxes: Mapping[tuple[str, str, int], Floats], runs: pd.DataFrame
+) -> dict[str, list[str]]:
+    """By suite, the functions with these boxes whose best point of all lies at the centre."""
+    found = defaultdict(list)
+    good = runs[(runs.status == "ok") & runs.feasible & (runs.source == "")]
+    for (suite, function, dim), of_problem in (
+        good.groupby(["suite", "function", "dim"]) if boxes else ()
+    ):
+        if (box := boxes.get((suite, function, dim))) is not None:
+            losses = of_problem.best.where(~of_problem.maximize, -of_problem.best)
+            best = np.array(json.loads(of_problem.x[losses.idxmin()]), dtype=float)
+            if (np.abs(best - box.mean(axis=1)) <= _NEAR * np.ptp(box, axis=1)).all():
+                found[suite].append(function)
+    return dict(found)

@@ -98,6 +98,14 @@ class Store:
             os.fsync(self._file.fileno())
         self._synced = time.monotonic()
 
+    def end_file(self) -> None:
+        """Further lines go to a new file, and `find` knows those of this one."""
+        if self._file is not None:
+            with self._file:
+                self.sync()
+            self._file = None
+            self._index.update()  # Or the next study, however small, would pay for it.
+
     def has_memo(self, name: str) -> bool:
         return (self.folder / "findings" / name).exists()
 
@@ -146,7 +154,4 @@ class Store:
 
     def __exit__(self, *_: object) -> None:
         with self._stack:
-            if self._file is not None:
-                with self._file:
-                    self.sync()
-                self._index.update()  # Or the next study, however small, would pay for it.
+            self.end_file()

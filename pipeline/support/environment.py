@@ -10,7 +10,7 @@ from mkoa.core.fingerprint import fingerprint
 
 # Every worker must have the driver's versions of these.
 COMPUTING = ("numpy", "numba", "llvmlite", "scipy")
-_OTHERS = "opfunu cma mealpy minionpy ioh ray mlflow hydra-core pandas matplotlib"
+_OTHERS = "opfunu cma mealpy minionpy ioh optuna ray mlflow hydra-core pandas matplotlib"
 
 
 def _version(package: str) -> str:

@@ -37,7 +37,14 @@ from pipeline.storage import store
 from pipeline.tracking import bulk, database, logged_run, schema, views
 from pipeline.tracking.holdings import KnownRun, known_runs
 from pipeline.tracking.logged_run import LoggedRun, Series
-from pipeline.tracking.messages import Offer, RunOffer, Start, SummaryOffer, medians_name
+from pipeline.tracking.messages import (
+    Offer,
+    RunOffer,
+    Start,
+    SummaryOffer,
+    TuningOffer,
+    medians_name,
+)
 from pipeline.tracking.tags import KEY, REPORT, REVISION
 
 PAGE = 5000
@@ -188,7 +195,8 @@ class Experiment:
             return False
         if isinstance(offer, SummaryOffer):
             return known.status == "FINISHED" and known.revision == offer.revision
-        return known.status == "FINISHED" or (known.status == "FAILED" and not offer.address.ok)
+        has_failed = isinstance(offer, RunOffer) and not offer.address.ok
+        return known.status == "FINISHED" or (known.status == "FAILED" and has_failed)
 
     def _unlogged(self, offers: list[Offer]) -> list[Offer]:
         """Announces them, so the lock must be held until they are logged."""
@@ -210,6 +218,7 @@ class Experiment:
         with self._lock:
             wanted = self._unlogged(wanted)
             self._write(self.id, [self._logged_run(o) for o in wanted if isinstance(o, RunOffer)])
+            self._write(self.id, [self._tuning(o) for o in wanted if isinstance(o, TuningOffer)])
             for summary in summaries:
                 if summary.view:
                     self._log_medians(summary)
@@ -255,6 +264,13 @@ class Experiment:
         if known := self._known.get(offer.key):
             return logged._replace(tags={"cause": ""} | logged.tags), known.id
         return logged, None
+
+    def _tuning(self, offer: TuningOffer) -> tuple[LoggedRun, str | None]:
+        """One that was logged in part keeps its time, so that no point is there twice."""
+        if known := self._known.get(offer.key):
+            start = self._client.get_run(known.id).info.start_time
+            return logged_run.of_tuning(offer, start), known.id
+        return logged_run.of_tuning(offer, int(time.time() * 1000)), None
 
     def _adopt_summary(self, offer: SummaryOffer) -> None:
         """Take over the summary that release 0.1 logged of the same runs."""

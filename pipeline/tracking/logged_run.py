@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from mkoa.core.optimum import error_of
 from pipeline.model.columns import metric_column
 from pipeline.model.records import RunRecord
-from pipeline.tracking.messages import RunOffer
+from pipeline.tracking.messages import RunOffer, TuningOffer
 from pipeline.tracking.tags import KEY
 
 
@@ -97,3 +97,12 @@ def of_run(record: RunRecord, offer: RunOffer, name: str, points: int) -> Logged
         _parameters(record, offer),
         _metrics(record, offer, points) if ok else [],
     )
+
+
+def of_tuning(offer: TuningOffer, now: int) -> LoggedRun:
+    metrics = []
+    for name, values in offer.series.items():
+        if steps := [step for step, value in enumerate(values) if math.isfinite(value)]:
+            metrics.append(Series(_key(name), steps, [float(values[step]) for step in steps]))
+    parameters = {_key(name): value[:6000] for name, value in offer.parameters.items()}
+    return LoggedRun(offer.name[-220:], "FINISHED", now, now, {KEY: offer.key}, parameters, metrics)

@@ -50,7 +50,14 @@ class SummaryOffer(NamedTuple):
     labels: Mapping[str, str] = {}
 
 
-Offer = RunOffer | SummaryOffer
+class TuningOffer(NamedTuple):
+    key: str
+    name: str
+    parameters: dict[str, str]
+    series: dict[str, list[float]]  # A value for each trial; NaN where it has none.
+
+
+Offer = RunOffer | SummaryOffer | TuningOffer
 
 
 class Opened(NamedTuple):

@@ -107,7 +107,7 @@ def test_the_mlflow_ui_shows_medians_and_then_runs(first, browser):
 def test_the_report_of_two_algorithms_in_a_browser(first, browser):
     page = browser.new_context(offline=True).new_page()
     page.goto((first.path / OUTPUT / "report.html").as_uri())
-    assert "2.07 times the 900 of GWO" in page.locator(".warning").inner_text()
+    assert "2.07 times the 900 of GWO" in page.locator(".unmet").first.inner_text()
     assert page.locator("img").count() == 5
     page.locator("select").select_option("F5")
     page.get_by_label("GWO").uncheck()

@@ -25,7 +25,7 @@ _CHUNK = 20_000
 
 
 def _format(spec: str) -> str:
-    digits = "0" * int(re.sub(r"\D", "", spec))
+    digits = "0" * int(re.sub(r"\D", "", spec) or 0)
     return {"e": f"0.{digits}E+00", "f": f"#,##0.{digits}".rstrip(".")}.get(spec[-1], "General")
 
 

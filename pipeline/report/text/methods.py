@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator
 
+from mkoa.problems import SUITES, get_suite
 from pipeline.analysis import exact, summaries
 from pipeline.analysis.comparisons import GOOD
 from pipeline.analysis.findings import Findings
 from pipeline.analysis.ties import ROUNDING
 from pipeline.model.presentation import stem
+from pipeline.model.tunings import FINAL_RUNS, FINALISTS
 from pipeline.report.results import Results
 from pipeline.report.text import citations
 from pipeline.report.text.citations import cite
@@ -47,6 +49,32 @@ def _design(found: Findings, results: Results) -> Iterator[str]:
         spent = listed(f"{value:,.0f} ({name})" for name, value in used.items())
         same = f"{used.iloc[0]:,.0f}"
         yield f"A run used on average {same if used.nunique() == 1 else spent} evaluations."
+
+
+def _tuning(found: Findings, results: Results) -> Iterator[str]:
+    if not (tunings := results.tunings_in(found.comparison)):
+        return
+    first, names = tunings[0], [tuned.algorithm for tuned in tunings]
+    untuned = [name for name in found.comparison.algorithms if name not in names]
+    who = listed(names) if untuned else "every algorithm"
+    is_built_in = first.suite in SUITES
+    suite = (
+        get_suite(first.suite).title + citations.of_suite(first.suite)
+        if is_built_in
+        else first.suite
+    )
+    dim = f" in {first.dim} dimensions" if first.dim else ""
+    yield (
+        f"Before the comparison, we tuned {who} with the same effort on "
+        f"{plural(len(first.functions), 'function')} of {suite}{dim}, which the comparison does "
+        f"not contain. Optuna's TPE sampler{cite('akiba2019optuna')} proposed "
+        f"{len(first.trials)} trials, the first being the defaults, and each had one run on each "
+        "function. A trial was scored by its results relative to those of the defaults. The best "
+        f"{FINALISTS} trials and the defaults were run {FINAL_RUNS} more times, and the best of "
+        "these was chosen. Tuning, selection and comparison had separate seeds."
+    )
+    if untuned:
+        yield f"We did not tune {listed(untuned)}."
 
 
 def _rules(found: Findings, results: Results) -> Iterator[str]:
@@ -132,5 +160,6 @@ def _remarks(found: Findings, results: Results) -> Iterator[str]:
 
 
 def paragraph(found: Findings, results: Results) -> str:
-    parts = _design(found, results), _rules(found, results), _tests(found), _remarks(found, results)
+    setting = _design(found, results), _tuning(found, results), _rules(found, results)
+    parts = *setting, _tests(found), _remarks(found, results)
     return " ".join(sentence for part in parts for sentence in part if sentence)

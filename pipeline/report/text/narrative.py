@@ -2,25 +2,18 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
 
 import pandas as pd
 
 from mkoa.core.optimum import beats_optimum
-from pipeline.analysis import pairwise, summaries
+from pipeline.analysis import summaries
 from pipeline.analysis.anytime import Course
 from pipeline.analysis.comparisons import GOOD, Comparison
 from pipeline.analysis.findings import Findings
 from pipeline.analysis.published import are_published
-from pipeline.model.cell_key import STALLED
 from pipeline.model.records import LOST
 from pipeline.report.results import Results
-from pipeline.support.shell_text import command, file_name, plural
-
-
-class Cost(NamedTuple):
-    text: str = ""  # What the algorithms spent.
-    fair_command: str = ""  # If that is unequal, the command that gives all the same.
+from pipeline.support.shell_text import plural
 
 
 def listed(names: Iterable[str]) -> str:
@@ -108,38 +101,16 @@ def _head_to_head(found: Findings) -> Iterator[str]:
         )
 
 
-def fairness(found: Findings, results: Results) -> Cost:
+def equal_cost(found: Findings, results: Results) -> Iterator[str]:
     allowed = found.evaluations.allowed.dropna()
-    if len(allowed) == 0:
-        return Cost()
-    if not summaries.is_unfair(found.evaluations):
+    if len(allowed) and not summaries.is_unfair(found.evaluations):
         everyone = len(allowed) == len(found.evaluations)
         who = "Each algorithm" if everyone else f"Each of {listed(allowed.index)}"
         who = allowed.index[0] if len(allowed) == 1 else who
         about = "" if allowed.nunique() == 1 else "about "
         budgets = {cell.budget.evaluations for cell in results.cells_in(found.comparison)}
         mean = ", on average over the functions" if len(budgets) > 1 else ""
-        return Cost(f"{who} had {about}{allowed.mean():,.0f} evaluations per run{mean}.")
-    text = (
-        f"The budgets are unequal: {allowed.idxmax()} used {allowed.max():,.0f} evaluations per"
-        f" run, {allowed.max() / allowed.min():.2f} times the {allowed.min():,.0f} of"
-        f" {allowed.idxmin()}."
-    )
-    if "seconds" in found.comparison.budget:
-        return Cost(text.replace("The budgets are unequal:", "In the same time,"))
-    if found.comparison.budget.endswith(STALLED):
-        return Cost(text.replace("The budgets are unequal:", "Under the same rule for stopping,"))
-    if not results.cells:
-        return Cost(text)
-    if not (budget := found.comparison.budget).endswith("iterations"):
-        return Cost(f"{text} The budget was {budget}, and not every run used just that.")
-    replaced = ("budget.iterations=", "budget.evaluations", "output=", "name=")
-    kept = [text for text in results.arguments if not text.lstrip("+").startswith(replaced)]
-    equal = (
-        f"budget.evaluations={allowed.min():.0f}",
-        f"name={file_name(results.name)}_equal_budget",
-    )
-    return Cost(f"{text} To give all the same, run:", command([*kept, *equal]))
+        yield f"{who} had {about}{allowed.mean():,.0f} evaluations per run{mean}."
 
 
 def answer(found: Findings) -> list[str]:
@@ -182,11 +153,6 @@ def noise_rule(noisy: Mapping[str, int]) -> str:
 
 def caveats(found: Findings, reference: str | None, noisy: Mapping[str, int] = {}) -> Iterator[str]:
     runs, cells = found.comparison.runs, found.cells
-    if "seconds" in found.comparison.budget:
-        yield (
-            "Runs with a budget of time depend on the machine and its load, and do not repeat bit "
-            "for bit."
-        )
     yield from _cautions(found.comparison)
     if noisy:
         yield f"{noise_rule(noisy)} The curves show the luckiest draw, and are not in the ECDF."
@@ -210,13 +176,6 @@ def caveats(found: Findings, reference: str | None, noisy: Mapping[str, int] = {
         )
     if (fewest := cells.runs.min()) != cells.runs.max():
         yield f"The numbers of runs are unequal: from {fewest} to {cells.runs.max()}."
-    if fewest < 10 and len(found.tests):
-        yield (
-            f"With {plural(fewest, 'run')}, the tests have little power: no difference shown is not"
-            " equality."
-        )
-    if (found.tests.a12.isin((0, 1)) & (found.tests.verdict_holm == pairwise.SAME)).any():
-        yield "Even samples that do not overlap fail Holm's correction here; add runs."
     if 0 < found.ranking.functions < len(found.comparison.functions):
         yield (
             f"The ranking uses only the {plural(found.ranking.functions, 'function')} that all have"
@@ -229,8 +188,6 @@ def caveats(found: Findings, reference: str | None, noisy: Mapping[str, int] = {
 def of_imports(found: Findings, courses: Mapping[tuple[str, str], Course]) -> Iterator[str]:
     runs = found.comparison.runs[found.comparison.runs.source != ""]
     stated = are_published(runs)
-    if len(unknown := runs.algorithm[runs.evaluations.isna()].unique()):
-        yield f"The evaluations of {listed(unknown)} are unknown, so fairness cannot be checked."
     if stated.any():
         yield (
             f"For {listed(runs.algorithm[stated].unique())} there are only published figures, and "

@@ -348,7 +348,6 @@ def test_sentences(both):
         "{} runs found no feasible point with a finite value ({}). They rank below every feasible "
         "run.".format(*counted(runs[ok & ~runs.feasible])),
         "The numbers of runs are unequal: from 6 to 12.",
-        "With 6 runs, the tests have little power: no difference shown is not equality.",
         "The ranking uses only the 7 functions that all have results on.",
         "Runs of Heron were imported without curves, and are not in the convergence or ECDF "
         "figures.",
@@ -358,6 +357,7 @@ def test_sentences(both):
         " and algorithms that reached it by their expected running time."
     )
     assert re.findall("<li>(.*?)</li>", caveats) == [race] * bool(both.target) + expected
+    assert "With 6 runs, the tests have little power." in page
     methods = (both.study.folder / "methods.tex").read_text()
     assert "on 8 functions of hard, with 6 to 12 independent runs" in methods
     assert f"over all {both.tests.p.count()} tests" in methods

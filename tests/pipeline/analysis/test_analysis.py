@@ -90,11 +90,6 @@ def test_the_median_curve_needs_only_most_runs_to_be_feasible():
     assert (last.low, last["median"], last.high) == (2, 3, math.inf)
 
 
-def test_a_budget_of_time_is_said_not_to_repeat():
-    result = duel([1, 2], [3, 4], budget="2 seconds")
-    assert any("do not repeat bit for bit" in caveat for caveat in narrative.caveats(result, None))
-
-
 def test_a_variant_whose_switches_were_overridden_is_in_no_ablation():
     runs = {("F1", "koa"): [1, 2], ("F1", "koa3"): [3, 4]}
     assert len(found(runs).effects) == 1

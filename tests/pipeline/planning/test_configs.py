@@ -37,6 +37,7 @@ SIZES = {
     "ablation_factorial": 9600,
     "appendix": 1600,
     "baselines": 4640,
+    "tuned": 5800,
     "baselines_long": 4060,
     "cec2014_official": 3 * 30 * 4 * 51,
     "cec2020_official": 3 * 39 * 30,

@@ -90,7 +90,9 @@ def test_chinese_names_are_drawn_or_a_font_is_named(monkeypatch, capsys):
     family = fonts.fonts_for(["算法"]).families[1].replace(" ", "")
     assert family not in file.read_text()
     study(*arguments)
-    assert family in file.read_text() and "font" not in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert family in file.read_text() and "Noto Sans CJK" not in said
+    assert b"/Type3" in (file.parents[1] / "boxplots.pdf").read_bytes() and "Type 3" in said
 
 
 def test_the_small_font_draws_the_pixels_of_the_whole_one():

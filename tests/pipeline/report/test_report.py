@@ -46,7 +46,7 @@ def test_the_page_opens_offline_and_leads_with_the_answer(report, browser):
     assert page.locator(".answer").first.inner_text().startswith("a_b & <c> ranks first of 15")
     page.locator(".live .boxes .main-svg").first.wait_for()
     assert page.locator(".boxes .ytick").all_text_contents() == NAMES
-    assert page.locator("table").first.locator("td.key").all_inner_texts() == NAMES
+    assert page.locator("table:not(.review)").first.locator("td.key").all_inner_texts() == NAMES
     assert all(page.evaluate("[...document.images].map(image => image.naturalWidth > 1000)"))
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth") and not events
     assert "compare_with=[in.csv]" in page.locator("pre").last.inner_text()
