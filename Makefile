@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 WINDOWS ?= $(HOME)/.cache/mkoa-windows
 export PATH := $(BIN):$(PATH)
 
-.PHONY: study quick test windows lint mutants revisions paper benchmarks
+.PHONY: docs reference tutorial study quick test windows lint mutants revisions paper benchmarks
 
 study: .venv/.installed
 	"$(BIN)/python" -m pipeline suite=cec2017 -m
@@ -22,6 +22,15 @@ lint: .venv/.installed-dev
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
+
+docs: .venv/.installed-dev
+	"$(BIN)/mkdocs" build --strict
+
+reference: .venv/.installed-dev
+	"$(BIN)/python" -m maintenance.reference
+
+tutorial: .venv/.installed-dev
+	"$(BIN)/python" -m maintenance.tutorial
 
 mutants: .venv/.installed-mutants
 	rm -rf mutants

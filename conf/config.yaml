@@ -1,4 +1,4 @@
-# docs/configuration.md explains every key.
+# The defaults. `mkoa keys` says what each key means.
 defaults:
   - algorithm: null
   - suite: cec2017
@@ -6,87 +6,86 @@ defaults:
   - _self_
   - experiment: null
 
-# The study's algorithms when none is chosen: the nine of the MKOA paper.
 default_algorithms: [mkoa, koa, hho, dbo, woa, gwo, ssa, gto, vppso]
 
 budget:
   iterations: 500
-  evaluations: null # Replaces iterations. A number, or official for the suite's contest.
-  evaluations_per_dim: null # Replaces iterations too.
-  seconds: null # Replaces the others, unless they are given with it. Such runs do not repeat.
-  stall: null # So many evaluations in a row without an improvement end the run.
-  target_error: null # A smaller error ends the run.
-time_limit: null # Seconds. A run that takes longer is recorded as failed.
+  evaluations: null
+  evaluations_per_dim: null
+  seconds: null
+  stall: null
+  target_error: null
+time_limit: null
 
-inputs: [] # Files, folders or patterns that your code uses unseen, such as a simulator.
-run_folders: false # Whether each run of your code gets a folder of its own.
-matlab: auto # What runs .m files: matlab or octave. MATLAB, unless the study has runs from Octave.
+inputs: []
+run_folders: false
+matlab: auto
 
-trial: # Short runs of your code before the study.
+trial:
   enabled: true
-  refuse: true # Whether to stop at what would make the comparison meaningless.
-  recheck: true # Whether to run your code briefly before its stored runs are reused.
+  refuse: true
+  recheck: true
 
-tune: # tune=SUITE first tunes every algorithm on that suite, with the same effort.
-  suite: null # A built-in suite, or a file of problems.
-  functions: null # All but those whose optimum is at the centre.
-  dim: null # The study's.
-  trials: 200 # For each algorithm.
+tune:
+  suite: null
+  functions: null
+  dim: null
+  trials: 200
   seed: 0
-  space: {} # For your algorithm, as in {step: {low: 0.001, high: 1, log: true}, rule: [a, b]}.
+  space: {}
 
 constraints:
-  rule: penalty # Or feasibility_first.
+  rule: penalty
   penalty: 1.0e10
 
-name: null # The experiment's name, else the suite's.
-output: null # results/<name>
+name: null
+output: null
 store: results/store
 
 ray:
-  enabled: auto # For a cluster or a large study; or true or false.
-  address: null # RAY_ADDRESS, else this machine alone.
-  num_cpus: null # All the cores that this process may use.
+  enabled: auto
+  address: null
+  num_cpus: null
 
 mlflow:
   enabled: true
-  tracking_uri: null # MLFLOW_TRACKING_URI, else mlflow.db in the current folder.
+  tracking_uri: null
   curve_points: 100
-  wait: null # Seconds to wait for logging at the end; 60 plus 0.1 per run still to log.
+  wait: null
 
 analysis:
-  reference: null # The first algorithm.
-  order: [] # These algorithms are shown first, in this order.
+  reference: null
+  order: []
   alpha: 0.05
-  official: false # Write a contest's files and tables: true for the suite's own, or cec2024 to cec2026.
-  target: mean # Or median, for the score of 2024 and 2025.
-  iohprofiler: false # Write the curves as IOHprofiler logs.
+  official: false
+  target: mean
+  iohprofiler: false
 
-labels: {} # The names to show, as in {search: IKOA}.
+labels: {}
 tables:
-  digits: null # Significant digits of results; 3, or more where the best needs them.
-figures: # Set any of these for figures of chosen functions, in figures/paper.
-  functions: null # All.
-  grid: null # true for one grid in place of a figure each.
-  width: null # column, page or inches; column, or page for a grid.
-  formats: null # Any of pdf, png and svg; pdf.
+  digits: null
+figures:
+  functions: null
+  grid: null
+  width: null
+  formats: null
 
-compare_with: [] # Files, folders, archives or a reader.py; or with keys of their own, as {file: a.csv, dim: 10}.
-imports: # What outside files do not say about themselves.
-  columns: {} # Which heading means what, as in {algorithm: Model, error: Err}.
-  layout: null # Rows by columns, as in functions_by_runs; also algorithms and checkpoints.
-  ignore: [] # Headings, row labels, sheets or files to leave out.
-  only: {} # The rows to keep, as in {Indicator: Fitness}.
-  sheet: null # The sheets, or MATLAB variables, to read; all.
-  algorithm: null # Its name, or those of a bare matrix's columns.
-  functions: null # The one function, or those of a bare matrix.
-  runs: null # Behind a paper's means and standard deviations.
-  evaluations: null # The budget of each run.
-  suite: null # The study's.
-  dim: null # The study's.
-  values: null # error or best
-  maximize: null # true if larger values are better, as for an accuracy.
-  numbering: null # official or consecutive, for CEC2017.
-  decimal: null # point or comma
-  order: null # function_dim or dim_function, in the names of contest files.
-  encoding: null # Of files that are not Unicode; cp1252.
+compare_with: []
+imports:
+  columns: {}
+  layout: null
+  ignore: []
+  only: {}
+  sheet: null
+  algorithm: null
+  functions: null
+  runs: null
+  evaluations: null
+  suite: null
+  dim: null
+  values: null
+  maximize: null
+  numbering: null
+  decimal: null
+  order: null
+  encoding: null

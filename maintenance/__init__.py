@@ -1,1 +1,1 @@
-"""What keeps users' stored runs valid from one release to the next. It is not shipped."""
+"""What keeps stored runs valid and the manual true. It is not shipped."""

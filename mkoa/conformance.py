@@ -104,7 +104,7 @@ def check_algorithm(function: Method, options: Mapping[str, Any] | None = None) 
     Returns
     -------
     list of str
-        A sentence for each fault, with its mend; empty if none was found.
+        A sentence for each fault, which also says what to do. It is empty if none was found.
 
     Examples
     --------

@@ -17,7 +17,12 @@ if TYPE_CHECKING:
 
 
 class FailedRunsWarning(UserWarning):
-    """Some runs of a study gave no result. `Study.failed` has them."""
+    """Some runs of a study gave no result. `Study.failed` has them.
+
+    Examples
+    --------
+    >>> warnings.simplefilter("error", pipeline.FailedRunsWarning)  # Make it an exception.
+    """
 
 
 class Ended(NamedTuple):
@@ -116,6 +121,7 @@ def load(folder: str | os.PathLike[str]) -> "Study":
     Returns
     -------
     Study
+        With `runs`, `curves` and `tables` as data frames.
 
     Raises
     ------

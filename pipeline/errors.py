@@ -10,7 +10,15 @@ _SECRET_IN_QUERY = re.compile(r"(?i)([?&;](?:password|passwd|pwd|token|secret)=)
 
 
 class UserError(Exception):
-    """Bad input, or a fault of the environment. Its message names the cause and the mend."""
+    """Bad input, or a fault of the environment. Its message says what is wrong and what to do.
+
+    Examples
+    --------
+    >>> try:
+    ...     pipeline.run("suite.dim=7")
+    ... except pipeline.UserError as error:
+    ...     print(error)
+    """
 
 
 @contextmanager

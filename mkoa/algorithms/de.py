@@ -26,9 +26,9 @@ TEXTBOOK, STORN, DITHERED = range(3)
 
 class Options(NamedTuple):
     population: Population = 30
-    f: Factor = 0.5
-    cr: Share = 0.9
-    form: Literal["textbook", "storn", "dithered"] = "textbook"
+    f: Factor = 0.5  # The scale factor F.
+    cr: Share = 0.9  # The crossover rate CR.
+    form: Literal["textbook", "storn", "dithered"] = "textbook"  # The form of rand/1/bin.
 
 
 SPACE = {"population": POPULATION, "f": Range(0.1, 1), "cr": Range(0, 1)}

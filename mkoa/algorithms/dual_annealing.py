@@ -17,11 +17,11 @@ COUNTS_ITERATIONS = False
 
 
 class Options(NamedTuple):
-    initial_temp: Annotated[float, 0.01, 5e4] = 5230.0
-    restart_temp_ratio: Annotated[float, 1e-300, 0.999] = 2e-5
-    visit: Annotated[float, 1.001, 2.999] = 2.62
-    accept: Annotated[float, -1e4, -5.0] = -5.0
-    no_local_search: bool = False
+    initial_temp: Annotated[float, 0.01, 5e4] = 5230.0  # As in SciPy.
+    restart_temp_ratio: Annotated[float, 1e-300, 0.999] = 2e-5  # As in SciPy.
+    visit: Annotated[float, 1.001, 2.999] = 2.62  # As in SciPy.
+    accept: Annotated[float, -1e4, -5.0] = -5.0  # As in SciPy.
+    no_local_search: bool = False  # As in SciPy.
 
 
 SPACE = {

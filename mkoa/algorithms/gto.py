@@ -46,7 +46,7 @@ class Options(NamedTuple):
     population: Population = 30
     step: Factor = 0.01  # The scale of the Lévy flights.
     a: Factor = 0.4  # Pull of the best point when choosing an area.
-    version: Literal["1.0.2", "1.0.1"] = "1.0.2"
+    version: Literal["1.0.2", "1.0.1"] = "1.0.2"  # The version of the authors' program.
 
 
 SPACE = {"population": POPULATION, "step": Range(0.001, 1, log=True), "a": Range(0, 1)}

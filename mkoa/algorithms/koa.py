@@ -39,13 +39,13 @@ class Options(NamedTuple):
     population: Population = 30
     mu0: Factor = 0.1  # Gravity at the start.
     gamma: Factor = 15.0  # Its rate of decay.
-    cycles: Factor = 3.0  # Tc
+    cycles: Factor = 3.0  # Tc, the number of cycles in a run.
     # The authors' program keeps μ and M in one variable, and the published tables come from that.
     carry_over: bool = True
-    good_point_set: bool = False
-    opposition: bool = False
-    cloud: bool = False
-    exploration: bool = False
+    good_point_set: bool = False  # MKOA's first strategy.
+    opposition: bool = False  # The second strategy.
+    cloud: bool = False  # The third strategy.
+    exploration: bool = False  # The fourth strategy.
     cloud_entropy: Factor = 1.0  # En, in standard deviations of the population.
     cloud_hyper_entropy: Factor = 0.1  # He, as a share of En.
 

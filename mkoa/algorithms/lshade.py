@@ -20,7 +20,7 @@ class Options(NamedTuple):
     population: Population = 0  # At the start. By default the authors' 18 D.
     p: Share = 0.11  # The share of the population that counts as elite.
     archive: Annotated[float, 0.0, 10.0] = 1.4  # Capacity, as a multiple of the population.
-    history: Annotated[int, 1] = 5  # H
+    history: Annotated[int, 1] = 5  # H, the size of the memories of F and CR.
 
 
 SPACE = {

@@ -21,8 +21,8 @@ FACTS = Facts(label="PSO", citation="kennedy1995pso,shi1998pso")
 
 class Options(NamedTuple):
     population: Population = 30
-    w_start: Factor = 0.9  # The inertia weight falls linearly from this
-    w_end: Factor = 0.4  # to this.
+    w_start: Factor = 0.9  # The inertia weight at the start.
+    w_end: Factor = 0.4  # The inertia weight at the end.
     c1: Factor = 2.0  # The pull of a particle's own best point.
     c2: Factor = 2.0  # The pull of the swarm's.
     kappa: Factor = 0.2  # The speed limit, as a share of each variable's range.

@@ -17,9 +17,10 @@ COUNTS_ITERATIONS = False
 
 class Options(NamedTuple):
     popsize: Annotated[int, 1] = 15  # Members per variable.
-    mutation_low: Annotated[float, 0.0, 1.99] = 0.5  # F is drawn from this range each generation.
-    mutation_high: Annotated[float, 0.0, 1.99] = 1.0
-    recombination: Share = 0.7
+    mutation_low: Annotated[float, 0.0, 1.99] = 0.5  # The least F.
+    mutation_high: Annotated[float, 0.0, 1.99] = 1.0  # The greatest F.
+    recombination: Share = 0.7  # The crossover rate.
+    # As in SciPy.
     strategy: Literal[
         "best1bin",
         "best1exp",

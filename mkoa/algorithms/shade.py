@@ -36,8 +36,8 @@ class Options(NamedTuple):
     population: Population = 30  # The authors use 100.
     p: Share = 0.1  # The share of the population that counts as elite.
     archive: Annotated[float, 0.0, 10.0] = 2.0  # Capacity, as a multiple of the population.
-    history: Annotated[int, 1] = 0  # H. By default, D.
-    version: Literal["1.1", "1.0"] = "1.1"
+    history: Annotated[int, 1] = 0  # H, the size of the memories. By default, D.
+    version: Literal["1.1", "1.0"] = "1.1"  # The version of the authors' program.
 
 
 SPACE = {"population": POPULATION, "p": Range(0.05, 0.5), "archive": Range(0, 3)}

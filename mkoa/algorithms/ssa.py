@@ -32,9 +32,9 @@ FACTS = Facts(label="SSA", citation="xue2020ssa")
 
 class Options(NamedTuple):
     population: Population = 30
-    producers: Share = 0.2
-    safety: Share = 0.8  # ST
-    scouts: Annotated[int, 0] = 20  # At most N. The MKOA paper's Table 1 implies 3.
+    producers: Share = 0.2  # The share of the population that produces.
+    safety: Share = 0.8  # ST, the safety threshold.
+    scouts: Annotated[int, 0] = 20  # The sparrows that sense danger; at most N.
 
 
 SPACE = {

@@ -29,8 +29,8 @@ FACTS = Facts(label="VPPSO", citation="shami2023vppso")
 
 class Options(NamedTuple):
     population: Population = 30
-    c1: Factor = 1.5
-    c2: Factor = 1.5
+    c1: Factor = 1.5  # The pull of a particle's own best point.
+    c2: Factor = 1.5  # The pull of the swarm's best point.
     alpha: Share = 0.3  # The chance that a velocity is updated instead of paused.
     kappa: Factor = 0.25  # The speed limit, as a share of the range.
 

@@ -57,6 +57,7 @@ class Real(Variable):
     Parameters
     ----------
     low, high : float
+        The least and the greatest value.
     log : bool, default False
         Whether to search its logarithm, so that each decade has the same share.
     step : float, optional
@@ -125,6 +126,7 @@ class Integer(Variable):
     Parameters
     ----------
     low, high : int
+        The least and the greatest value.
     size : int, optional
         For an array of so many such numbers.
 
@@ -226,6 +228,7 @@ class Permutation(Variable):
     Parameters
     ----------
     size : int
+        The number of items.
 
     Examples
     --------

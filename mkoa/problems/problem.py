@@ -77,8 +77,11 @@ class Problem:
     Attributes
     ----------
     bounds : ndarray of shape (D, 2)
+        The box that algorithms search.
     dim : int
+        D, the number of coordinates of that box.
     optimum : float or None
+        The best possible value, if it is known.
 
     Examples
     --------

@@ -15,13 +15,13 @@ from mkoa.problems.problem import Problem
 from mkoa.run import Result
 from pipeline.analysis import behaviour
 from pipeline.analysis.comparisons import ordered
+from pipeline.commands import STUDY_FOLDER, parser_of
 from pipeline.errors import UserError, checking
 from pipeline.execution.replay import replay
 from pipeline.execution.solving import fields_of
 from pipeline.model.cell_key import CELL_COLUMNS, TASK_COLUMNS
 from pipeline.model.cells import Cell
 from pipeline.model.presentation import chosen_functions, shown_names
-from pipeline.planning.options import Parser
 from pipeline.report.figures import behaviour as figures
 from pipeline.report.figures import style
 from pipeline.report.figures.figure_writer import FigureWriter
@@ -185,9 +185,11 @@ def write_behaviour(path: Path, functions: list[str], overrides: list[str]) -> N
 
 
 def main(arguments: Sequence[str]) -> int:
-    parser = Parser("python -m pipeline behaviour", description="Draw how each algorithm searched.")
-    parser.add_argument("output", type=Path, help="a study's folder, or its manifest.json")
-    parser.add_argument("words", nargs="*", help="functions (all); labels or analysis.order")
+    parser = parser_of("behaviour")
+    parser.add_argument("output", type=Path, help=STUDY_FOLDER)
+    parser.add_argument(
+        "words", nargs="*", help="the functions to draw (all), and labels=... or analysis.order=..."
+    )
     options = parser.parse_args(arguments)
     functions = [word for word in options.words if "=" not in word]
     write_behaviour(options.output, functions, [word for word in options.words if "=" in word])

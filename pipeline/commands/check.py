@@ -6,10 +6,10 @@ from contextlib import closing, nullcontext
 from mkoa.conformance import TRIAL_BOX, TRIAL_BUDGET, awkward_faults
 from mkoa.review import review
 from mkoa.trial.settling import with_options
+from pipeline.commands import parser_of
 from pipeline.errors import checking
 from pipeline.planning.algorithms import warnings_of
 from pipeline.planning.find_algorithm import find_algorithm
-from pipeline.planning.options import Parser
 from pipeline.planning.overrides import values
 from pipeline.trials.algorithms import Request
 from pipeline.trials.trials import Switches, Trials
@@ -46,8 +46,8 @@ def check(spec: str, overrides: list[str]) -> int:
 
 
 def main(arguments: Sequence[str]) -> int:
-    parser = Parser("python -m pipeline check", description="Check an algorithm of your own.")
+    parser = parser_of("check")
     parser.add_argument("algorithm", help="FILE.py, FILE.py:NAME, FILE.m or exec:PROGRAM")
-    parser.add_argument("parameters", nargs="*", help="name=value")
+    parser.add_argument("parameters", nargs="*", help="values of its parameters, as name=value")
     options = parser.parse_args(arguments)
     return check(options.algorithm, options.parameters)

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from pipeline.planning.options import Parser
+from pipeline.commands import STUDY_FOLDER, parser_of
 from pipeline.report import assembly
 
 
 def main(arguments: Sequence[str]) -> int:
-    parser = Parser("python -m pipeline report", description="Build a report from the store.")
-    parser.add_argument("output", type=Path, help="a study's folder, or its manifest.json")
+    parser = parser_of("report")
+    parser.add_argument("output", type=Path, help=STUDY_FOLDER)
     parser.add_argument(
-        "overrides", nargs="*", help="analysis.*, labels, figures.*, output or store"
+        "overrides",
+        nargs="*",
+        help="key=value, for labels, analysis.*, figures.*, tables.*, output and store",
     )
     options = parser.parse_args(arguments)
     assembly.show_report(assembly.rebuild(options.output, options.overrides))

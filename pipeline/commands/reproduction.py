@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from pipeline.commands import parser_of
 from pipeline.paper.report import write_reproduction
-from pipeline.planning.options import Parser
 
 
 def main(arguments: Sequence[str]) -> int:
-    parser = Parser("python -m pipeline reproduction", description="Compare with the paper.")
-    parser.add_argument("--results", type=Path, default=Path("results"), help="the studies' parent")
+    parser = parser_of("reproduction")
+    parser.add_argument(
+        "--results", type=Path, default=Path("results"), help="the folder of those studies"
+    )
     options = parser.parse_args(arguments)
     return write_reproduction(options.results)

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pipeline import api
-from pipeline.planning.options import Parser
+from pipeline.commands import STUDY_FOLDER, parser_of
 from pipeline.storage import manifest
 
 
 def main(arguments: Sequence[str]) -> int:
-    parser = Parser("python -m pipeline rerun", description="Run a study from its manifest.")
-    parser.add_argument("output", type=Path, help="a study's folder, or its manifest.json")
-    parser.add_argument("overrides", nargs="*", help="such as output=... or store=...")
+    parser = parser_of("rerun")
+    parser.add_argument("output", type=Path, help=STUDY_FOLDER)
+    parser.add_argument(
+        "overrides", nargs="*", help="key=value, for output, store, ray.* and mlflow.*"
+    )
     options = parser.parse_args(arguments)
     saved = manifest.read(options.output)
     jobs = saved.jobs_with(options.overrides, manifest.WHERE_AND_HOW)

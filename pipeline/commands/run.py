@@ -9,33 +9,28 @@ from pipeline.planning import configs
 from pipeline.planning.options import read_options
 
 USAGE = """\
-Compare metaheuristics: run a study on Ray, log it to MLflow, and write its report.
+Compare metaheuristics, and write the tables and figures for a paper.
 
-usage (`mkoa` is short for `python -m pipeline`):
-  python -m pipeline [key=value ...] [-m]     run a study; key=a,b sweeps over values
-{commands}
+usage: mkoa [key=value ...]      Run a study. key=a,b runs it with each value.
+       mkoa COMMAND [--help]     `python -m pipeline` is the same as `mkoa`.
 
 examples:
-  python -m pipeline suite=cec2017 -m
-  python -m pipeline suite.dim=10 'suite.functions=[F1,F5]' algorithm=mkoa,koa seed.runs=5
-  python -m pipeline algorithm=mkoa algorithm.mu0=0.05,0.1
-  python -m pipeline algorithm=my_optimiser.py,jso budget.evaluations=15000
-  python -m pipeline algorithm=GWO.m,jso budget.evaluations=15000
-  python -m pipeline experiment=ablation
+  mkoa algorithm=mine.py,jso budget.evaluations=15000
+  mkoa algorithm=GWO.m,gwo suite=cec2022 'suite.functions=[F1,F5]' seed.runs=5
+  mkoa algorithm=mkoa algorithm.mu0=0.05,0.1
+
+commands:
+{commands}
 
 options:
-  -m, --multirun      accepted for Hydra's sake; a sweep is one study with or without it
-  -c, --cfg job       print the composed configs and run nothing
-  --config-dir DIR    look for your own configs there, besides ./conf
-  --version           print the version, which a paper should name
-"""
+  --cfg job         Print the keys that the study would have, and run nothing.
+  --config-dir DIR  Look for your own configs there, besides ./conf.
+  --version         Print the version, which a paper should name.
+  -m, --multirun    This is accepted for users of Hydra, and changes nothing."""
 
 
-def _usage() -> str:
-    lines = []
-    for name, command in COMMANDS.items():
-        call = f"python -m pipeline {name} {command.arguments}"
-        lines.append(f"  {call:44}{command.purpose}")
+def usage() -> str:
+    lines = (f"  {name:14}{command.purpose}" for name, command in COMMANDS.items())
     return USAGE.format(commands="\n".join(lines))
 
 
@@ -47,7 +42,7 @@ def main(arguments: Sequence[str]) -> int:
         print(f"mkoa {__version__}")
         return 0
     if options.help:
-        print(_usage(), configs.describe(options.config_dir), sep="\n")
+        print(usage())
         return 0
     jobs = configs.compose(options.overrides, options.config_dir)
     if options.cfg:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from pipeline.commands import parser_of
 from pipeline.errors import UserError
-from pipeline.planning.options import Parser
 from pipeline.storage import inventory
 from pipeline.storage.store import Store
 from pipeline.support.shell_text import command
@@ -28,9 +28,11 @@ def _show(folder: Path, groups: pd.DataFrame, pruned: bool) -> None:
 
 
 def main(arguments: Sequence[str]) -> int:
-    parser = Parser("python -m pipeline store", description="Show or prune the stored runs.")
+    parser = parser_of("store")
     parser.add_argument(
-        "choice", nargs="*", help="store=FOLDER; suite=, algorithm=, version=, state="
+        "choice",
+        nargs="*",
+        help="store=FOLDER, and the filters suite=, algorithm=, version= and state=",
     )
     parser.add_argument("--prune", action="store_true", help="remove the chosen runs")
     options = parser.parse_intermixed_args(arguments)

@@ -8,11 +8,11 @@ from itertools import chain, zip_longest
 from pathlib import Path
 
 from mkoa import limits
+from pipeline.commands import STUDY_FOLDER, parser_of
 from pipeline.errors import UserError, checking
 from pipeline.execution.scheduler import Interference
 from pipeline.model.cell_key import CELL_COLUMNS
 from pipeline.model.cells import RunSpec, runs_of
-from pipeline.planning.options import Parser
 from pipeline.storage import manifest, record_format
 from pipeline.storage.frames import result_digest
 from pipeline.storage.lookup import interfering
@@ -109,10 +109,10 @@ def verify(path: Path, sample: int | None, overrides: list[str]) -> int:
 
 
 def main(arguments: Sequence[str]) -> int:
-    parser = Parser("python -m pipeline verify", description="Compute runs again and compare.")
-    parser.add_argument("output", type=Path, help="a study's folder, or its manifest.json")
-    parser.add_argument("--sample", type=int, default=50, help="how many runs (default 50)")
-    parser.add_argument("--all", action="store_true", help="every run")
-    parser.add_argument("overrides", nargs="*", help="such as ray.address=...")
+    parser = parser_of("verify")
+    parser.add_argument("output", type=Path, help=STUDY_FOLDER)
+    parser.add_argument("--sample", type=int, default=50, help="the number of runs (50)")
+    parser.add_argument("--all", action="store_true", help="compute every run again")
+    parser.add_argument("overrides", nargs="*", help="key=value, for ray.* and matlab")
     options = parser.parse_intermixed_args(arguments)
     return verify(options.output, None if options.all else options.sample, options.overrides)

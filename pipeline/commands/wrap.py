@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from mkoa.adapters import wrappers
+from pipeline.commands import parser_of
 from pipeline.errors import UserError, checking
 from pipeline.planning.find_algorithm import names_in
-from pipeline.planning.options import Parser
 from pipeline.support.shell_text import command
 from pipeline.usercode.inputs import Snapshot
 from pipeline.usercode.paths import path_from
@@ -33,7 +33,7 @@ def wrap(spec: str) -> None:
 
 
 def main(arguments: Sequence[str]) -> int:
-    parser = Parser("python -m pipeline wrap", description="Write FILE_wrapped, for you to finish.")
+    parser = parser_of("wrap")
     parser.add_argument("algorithm", help="FILE.py, FILE.py:NAME or FILE.m")
     wrap(parser.parse_args(arguments).algorithm)
     return 0

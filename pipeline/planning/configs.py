@@ -54,12 +54,10 @@ _OF_A_FILE = [f"suite.{key}" for key in SETUP_KEYS]
 Axes = dict[str, list[Override]]
 
 
-def describe(config_dir: Path | None) -> str:
-    """The config groups and the keys, for --help."""
+def choices(config_dir: Path | None) -> dict[str, list[str]]:
+    """The names in each group of configs."""
     loader = config_search.loader(config_dir)
-    groups = (f"{group}: {', '.join(loader.get_group_options(group))}\n" for group in GROUPS)
-    keys = (config_search.CONF / "config.yaml").read_text(encoding="utf-8").split("\n\n", 1)[1]
-    return "\n".join([*groups, "# Also suite.dim, suite.functions, seed.base, seed.runs.", keys])
+    return {group: loader.get_group_options(group) for group in GROUPS}
 
 
 def as_yaml(jobs: Sequence[Job]) -> str:

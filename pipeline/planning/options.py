@@ -10,11 +10,11 @@ from pipeline.errors import UserError
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise UserError(f"{message}; see python -m pipeline --help")
+        raise UserError(f"{message}; see {self.prog} --help")
 
 
 def read_options(arguments: Sequence[str]) -> argparse.Namespace:
-    parser = Parser(add_help=False)
+    parser = Parser("mkoa", add_help=False)
     parser.add_argument("overrides", nargs="*")
     parser.add_argument("-h", "--help", action="store_true")
     parser.add_argument("--version", action="store_true")

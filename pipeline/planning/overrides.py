@@ -55,7 +55,7 @@ def _quoted_pair(found: re.Match[str]) -> str:
 def _parse(text: str, loader: ConfigLoader | None) -> Override:
     key, equals, value = _masked(text).partition("=")
     if not equals and not key.startswith("~"):
-        raise UserError(f"{text!r} is not of the form key=value; see python -m pipeline --help")
+        raise UserError(f"{text!r} is not of the form key=value; see mkoa --help")
     attempts = [value]
     # A wrong call, such as range(1,x), is no text. A list's item, such as "a (1).csv", is.
     if not re.match(r"(choice|range|glob|interval|sort|shuffle|tag|int|float|str|bool)\(", value):

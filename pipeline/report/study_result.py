@@ -61,6 +61,8 @@ class Study:
     ----------
     folder : pathlib.Path
         Its output folder, which holds `report.html`.
+    name : str
+        The study's name.
     runs : pandas.DataFrame
         A row per run, with the columns of `runs.csv`.
     curves : pandas.DataFrame
@@ -71,6 +73,11 @@ class Study:
         rows of all under a column `comparison`, and "COMPARISON/ranking" has those of one.
     failed : pandas.DataFrame
         The rows of `runs` that the study itself ran and that gave no result.
+
+    Examples
+    --------
+    >>> study = pipeline.load("results/cec2022")
+    >>> study.runs.groupby(["function", "algorithm"]).error.mean().unstack()
     """
 
     def __init__(self, path: Path) -> None:
