@@ -44,9 +44,10 @@ class NoCallFound(ValueError):
         said = attempt or "None of its arguments looks like an objective."
         form = Function.SIGNATURE if callable(method) else "(N, T, lb, ub, dim, fobj)"
         super().__init__(
-            f"no call of {name} was found that works. {said}\nIt must take an objective, as in "
-            f"{form}. Give another call with algorithm.call (in minimize, the option call), in the "
-            f"names {', '.join((*ROLES, *LATER_ROLES))}. Or let `mkoa wrap FILE` write a wrapper "
+            f"no call of {name} was found that works. {said}\nThe algorithm must take the "
+            f"objective function as an argument, as in {form}. If its arguments differ, write "
+            "out its call in algorithm.call (in minimize, the option call), with the names "
+            f"{', '.join((*ROLES, *LATER_ROLES))}. Or let `mkoa wrap FILE` write a wrapper "
             "for you to finish"
         )
 

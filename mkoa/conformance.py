@@ -67,7 +67,10 @@ def _faults(subject: Examinee, problem: Problem) -> Iterator[str]:
     if result.remarks.get("refusals", 0) > 1:
         yield "It goes on after its budget. Replace a bare `except:` by `except Exception:`."
     if result.remarks.get("clipped", 0) > result.remarks.get("not_numbers", 0):
-        yield "It asks for points outside the box, and gets the value at the edge. Clip them first."
+        yield (
+            "It asks for points outside the box, and gets the value at the nearest bound. Clip "
+            "each point to the bounds before evaluating it."
+        )
     if result.remarks.get("not_numbers"):
         yield "It asks for points that hold NaN. Look for 0/0 or inf - inf."
     if not same(result, subject.run(problem, 1)):

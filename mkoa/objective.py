@@ -25,8 +25,9 @@ _PATIENCE = 10  # How often an algorithm may ignore the end of its budget.
 _FARTHEST_EXIT = 200  # Lines.
 _blas = cache(ThreadpoolController)
 _ONE_PROCESS = (
-    "fun counts the run's evaluations, so it stays in its own process; to evaluate many points at "
-    "once, call it on their rows"
+    "the objective counts the run's evaluations, so it stays in its own process and cannot be "
+    "pickled or sent to a pool; to evaluate many points at once, call the objective with an array "
+    "that has the points as rows"
 )
 _open: "WeakSet[Objective]" = WeakSet()
 

@@ -199,8 +199,9 @@ def _as_problem(fun: Any, bounds: Any, args: tuple[Any, ...], extras: dict[str, 
     same_box = bounds is None or np.array_equal(Problem(fun, bounds).bounds, fun.bounds)
     if args or extras or not same_box:
         raise ValueError(
-            "a Problem brings its own bounds and constraints; to change them, pass "
-            "`lambda x: problem(x)` instead"
+            "a Problem brings its own bounds and constraints, so leave out bounds, args and the "
+            "other arguments that describe a problem; to change them, pass `lambda x: problem(x)` "
+            "in place of the Problem, and give all bounds and constraints yourself"
         )
     return fun
 

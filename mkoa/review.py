@@ -44,13 +44,13 @@ def _reported(results: list[Result]) -> str:
     nearest = min(claims, key=lambda claim: abs(claim - true))
     return (
         f"not the best evaluated in {len(wrong)} of {len(claimed)} runs, such as "
-        f"{nearest:.8g} for {true:.8g}. Studies use the best"
+        f"{nearest:.8g} for {true:.8g}. Studies use the best value evaluated, not the reported one"
     )
 
 
 def _cost(subject: Examinee, result: Result) -> str:
     if not subject.algorithm.counts_iterations():
-        return "it is told its evaluations, and has no iterations that can be seen"
+        return "unknown; the algorithm gets a budget of evaluations, and does not report iterations"
     longer = subject.run(get_problem("cec2017", 5, 10), 1, Budget(2 * ITERATIONS))
     each = (longer.evaluations - result.evaluations) / ITERATIONS
     size = subject.algorithm.population(subject.parameters, 10)

@@ -37,7 +37,7 @@ def words_of(method: str) -> list[str]:
     try:
         words = shlex.split(command, posix=os.name == "posix")
     except ValueError as error:
-        raise ValueError(f"{method} is no command: {error}") from None
+        raise ValueError(f"{method} is no command: {error}; check its quotes") from None
     if not words:
         raise ValueError(f"name a program after {PREFIX}, as in {PREFIX}./search")
     return [word.strip('"') for word in words]

@@ -131,7 +131,7 @@ class Minion(Algorithm):
         if given is not None and given < least:
             raise ValueError(
                 f"{self.name} ignores a population below {least} at D = {dim}; give at least that, "
-                "or none for its default"
+                "or leave population out to get the default"
             )
         limits.check_population(self.name, given or default_population(self._optimiser, dim), dim)
 

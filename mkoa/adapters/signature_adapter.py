@@ -51,8 +51,8 @@ class SignatureAdapter(Algorithm):
         if missing:
             keys = " ".join(f"algorithm.{name}=..." for name in missing)
             raise MissingValues(
-                f"{self.call.text} needs a value for {' and '.join(missing)}; set {keys}. It "
-                "cannot be tried until then. If it is not the right call, give that with "
+                f"{self.call.text} needs a value for {' and '.join(missing)}; set {keys}. "
+                "This call cannot be tried until then. If the call is wrong, give yours with "
                 "algorithm.call, or run `mkoa wrap FILE`"
             )
         if "population" in values:

@@ -15,6 +15,6 @@ def warn_if_untested(package: str) -> None:
     if not f"{installed}.".startswith(f"{series}."):
         warnings.warn(
             f"mkoa was tested with {package} {series}, and may use {package} {installed} wrongly; "
-            f'install that series with: pip install "{package}=={series}.*"',
+            f'install the tested version with: pip install "{package}=={series}.*"',
             stacklevel=1,
         )

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 NOISE = (
-    "The objective gave different values at one point, so a run's result is its luckiest draw. "
-    "Pass noisy=True to the problem, and the result is the mean of fresh evaluations."
+    "The objective gave different values at one point, so a run's result is only the luckiest of "
+    "its noisy values. Pass noisy=True to the problem; the result is then the mean of fresh "
+    "evaluations at the best point."
 )
 DRAWS = (
-    "The objective draws random numbers. If that makes its value noisy, the result is the luckiest "
-    "draw. Then pass noisy=True, and it is the mean of fresh evaluations."
+    "The objective draws random numbers. If they make its value noisy, a run's result is only the "
+    "luckiest value. In that case pass noisy=True to the problem; the result is then the mean of "
+    "fresh evaluations at the best point."
 )
 
 

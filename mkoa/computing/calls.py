@@ -117,7 +117,10 @@ def _map_in(pool: ProcessPoolExecutor, count: int, _: _Task, jobs: list[_Job]) -
     try:
         yield from pool.map(_do, jobs, chunksize=max(1, len(jobs) // (_CHUNKS * count)))
     except BrokenExecutor:
-        raise RuntimeError("a worker's process ended; try the objective with workers=1") from None
+        raise RuntimeError(
+            "a worker's process ended while it evaluated the objective, perhaps by a crash or for "
+            "lack of memory; run with workers=1 to see the cause"
+        ) from None
 
 
 @contextmanager

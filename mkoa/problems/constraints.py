@@ -22,7 +22,11 @@ def _real(returned: Any) -> Floats:
         wrong = "None" if values.dtype == object else "a complex number"
         raise TypeError(f"a constraint must return real numbers, but gave {wrong}")
     if values.dtype == bool:
-        warnings.warn("A constraint returned True or False, which count as 1 and 0.", stacklevel=1)
+        warnings.warn(
+            "A constraint returned True or False, which count as 1 and 0. Return a number instead: "
+            "for x[0] ≤ 5 in inequalities, return x[0] - 5.",
+            stacklevel=1,
+        )
     return values.astype(float)
 
 
@@ -61,7 +65,8 @@ class Constraint:
             values = _real([np.ravel(self.fun(point)) for point in x.copy()])
         if self.low.size not in (1, values.shape[1]):
             raise ValueError(
-                f"a constraint returned {values.shape[1]} values but has {self.low.size} limits"
+                f"a constraint returned {values.shape[1]} values but has {self.low.size} limits; "
+                "give its lb and ub one entry for each value, or one number for all"
             )
         return values
 

@@ -147,7 +147,9 @@ class Problem:
     def __call__(self, x: ArrayLike) -> Any:
         rows = np.array(x, dtype=float, order="C")
         if rows.ndim not in (1, 2) or rows.shape[-1] != self.dim:
-            raise ValueError(f"x must have shape ({self.dim},) or (n, {self.dim}): {rows.shape}")
+            raise ValueError(
+                f"x must have shape ({self.dim},) or (n, {self.dim}), not {rows.shape}"
+            )
         if rows.ndim == 1:
             return float(self._values(self.decode(rows[None]), [])[0])
         return self._values(self.decode(rows), [])

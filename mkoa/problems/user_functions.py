@@ -96,7 +96,10 @@ def as_objective(
     if isinstance(objective, ByName):
         unused = [name for name in objective.variables.kinds if name not in objective.names]
         if unused:
-            raise TypeError(f"the objective has no parameter {unused[0]}; it gets every variable")
+            raise TypeError(
+                f"the objective has no parameter {unused[0]}; give the objective a parameter with "
+                "the name of each variable"
+            )
         if len(objective.further) < len(args):
             raise TypeError(
                 "the objective needs a parameter for each of args, beside the variables"

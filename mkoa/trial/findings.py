@@ -12,6 +12,7 @@ from mkoa.trial.short_runs import ShortRuns, agree, failure_text
 
 ENOUGH_POINTS = 10  # Fewer show nothing of a search.
 _SEEDS = (2, 3)  # Beside that of the first run.
+_OWN_BOUNDS = "Check that it uses the bounds that it is given, and none that are fixed in its code."
 
 
 class Gravity(IntEnum):
@@ -38,9 +39,11 @@ def _of_failure(runs: ShortRuns) -> Iterator[Finding]:
     points, error = runs.first.points, runs.first.error
     if isinstance(error, TimeoutError):
         if isinstance(runs.subject.algorithm, Executable) and not len(points):
-            yield Finding(Gravity.VOID, "sends no point. It must flush its output after each.")
+            mend = "The program must flush its standard output after each point."
+            yield Finding(Gravity.VOID, f"sends no point. {mend}")
         else:
-            yield Finding(Gravity.FAILURE, "hangs, or is too slow for a trial.")
+            mend = "Look for an endless loop, or for code that waits for input."
+            yield Finding(Gravity.FAILURE, f"hangs, or is too slow for a short test run. {mend}")
     elif error:
         yield Finding(Gravity.FAILURE, failure_text(error), is_an_error=True)
     elif not len(points):
@@ -64,16 +67,14 @@ def _of_box(runs: ShortRuns) -> Iterator[Finding]:
     if (shares == shares[0]).all():
         yield Finding(Gravity.VOID, f"asks {len(shares)} times for one and the same point.")
     elif at_bounds[:ENOUGH_POINTS].mean() > 0.4 and at_bounds.mean() > 0.1:
-        yield Finding(
-            Gravity.DOUBT, "starts on or outside the edge of its box. Is the box its own?"
-        )
+        yield Finding(Gravity.DOUBT, f"starts on or outside the edge of its box. {_OWN_BOUNDS}")
     elif free.sum() > 2 and at_bounds[late].all(axis=1).mean() > 0.9:
         yield Finding(Gravity.DOUBT, "ends in the corners of its box. Are lb and ub swapped?")
     elif np.ptp(shares) < (least := 0.6 if free.sum() > 3 else 0.25):
         others = (runs.shares(runs.run(seed=seed).points)[:, free] for seed in _SEEDS)
         if np.ptp(together := np.vstack([shares, *others])) < least:
             covered = _in_words(runs, (together.min(), together.max()))
-            yield Finding(Gravity.DOUBT, f"searches only {covered}. Is that box its own?")
+            yield Finding(Gravity.DOUBT, f"searches only {covered}. {_OWN_BOUNDS}")
 
 
 def in_its_box(runs: ShortRuns) -> Iterator[Finding]:
@@ -90,7 +91,10 @@ def of_direction(runs: ShortRuns) -> Iterator[Finding]:
     if count >= 4 * ENOUGH_POINTS:
         late = slice(2 * count // 3, count)
         if np.median(runs.height(upright[late])) > 1.5 * np.median(runs.height(turned[late])):
-            yield Finding(Gravity.DOUBT, "moves to larger values, but fobj is to be minimised.")
+            mend = "If the algorithm maximises, negate the objective's value in its code."
+            yield Finding(
+                Gravity.DOUBT, f"moves to larger values, but the objective is minimised. {mend}"
+            )
 
 
 def of_seeds(runs: ShortRuns) -> Iterator[Finding]:
@@ -108,8 +112,9 @@ def of_budget(runs: ShortRuns) -> Iterator[Finding]:
     if not isinstance(algorithm, SignatureAdapter) or len(runs.first.points) < ENOUGH_POINTS:
         return
     if not {"T", "evaluations"} & set(algorithm.call.names):
-        effect = "so it keeps a schedule of its own, which the budget cuts short or repeats"
-        yield Finding(Gravity.NOTE, f"is not told the budget, {effect}.")
+        effect = "so it sets its own number of iterations, and is stopped early or restarted"
+        mend = "Give it an argument for the number of iterations or evaluations."
+        yield Finding(Gravity.NOTE, f"is not told the budget, {effect}. {mend}")
 
 
 def of_twin(plain: ShortRuns, compiled: ShortRuns) -> Iterator[Finding]:

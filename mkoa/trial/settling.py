@@ -178,7 +178,8 @@ class Trial:
         counted = roles.what_t_counts(tried.runs)
         if counted == Counted.NOTHING:
             return tried.with_note(
-                "takes no longer with a larger T, so it keeps a schedule of its own."
+                "takes no longer with a larger T (the number of iterations), so it seems to ignore "
+                "T. Check whether the number of iterations is fixed in its code."
             )
         if counted == Counted.ONE_POINT_EACH and not self.budget.iterations:
             return tried
@@ -191,7 +192,8 @@ class Trial:
         if counted == Counted.EVALUATIONS and not is_the_users:
             return told
         return tried.with_note(
-            "makes about T evaluations, not N × T. If T is to count evaluations, set "
+            "makes about T evaluations, not N × T (population × iterations). If its argument T "
+            "is meant to count evaluations, set "
             f"'algorithm.call=\"{told.guess.call}\"'."
         )
 

@@ -54,7 +54,7 @@ class Contest:
     runs: int
     budgets: Mapping[int, int]  # Evaluations by dimension.
     complexity: Complexity
-    tables: tuple[str, ...] = ()  # Besides those of every study; see report/contest.py.
+    tables: tuple[str, ...] = ()  # Besides those of every study; see contest_tables.py.
     # Each result file: its name, and what it holds. A row is a checkpoint, and a column a run.
     files: tuple[tuple[str, str], ...] = (("{algorithm}_{number}_{dim}.txt", "errors"),)
     checkpoints: Callable[[int, int], list[int]] = _percentages  # By dimension and budget.

@@ -44,7 +44,7 @@ def _recheck(plan: Plan, stored: StoredRuns, process: TrialProcess) -> None:
         answer = ask(value_again, run)
         if answer == Answer.UNKNOWN:
             terminal.warn(
-                f"{run.cell.problem.function} fails here at a stored point, so its stored runs are "
-                "used unchecked. With trial.recheck=false, this is not tried."
+                f"{run.cell.problem.function} fails when it is evaluated again at a stored point, "
+                "so its stored runs are used unchecked. trial.recheck=false skips this check."
             )
         stored.note_value(run, holds=answer != Answer.CHANGED, is_noisy=answer == Answer.NOISY)

@@ -288,12 +288,14 @@ def _check_function(
     texts += [title for title in cells if not _is_numeric(cells[title])]
     counts = [title for title in cells if all(as_text(c).isdecimal() for c in cells[title])]
     mends = [
-        Mend("columns", {"function": t}, "that column does") for t in (texts + counts)[:_TRIED]
+        Mend("columns", {"function": title}, "that column names the function")
+        for title in (texts + counts)[:_TRIED]
     ]
     if "kind" not in columns.across and (not texts or 0 in columns.unknown):
         mends += layouts("runs_by_functions", "functions_by_runs")
     if not texts:
-        mends.append(Mend("functions", ["F1"], "all is on one function; write its name for F1"))
+        when = "all results are on one function; replace F1 with its name"
+        mends.append(Mend("functions", ["F1"], when))
     raise (Doubt if columns.measured and columns.roles else NothingThere)(
         f"{where}: no runs found, since none of {_listed(titles)} names the function", *mends
     )

@@ -65,7 +65,7 @@ def _as_named(table: Table, sheet: Sheet, outer: Facts, among_means: bool) -> Ta
     if said == OTHER or not single:
         raise NothingThere(
             f"{sheet.name}: its name says that it holds times or statistics, and not results; "
-            "rename it if they are"
+            "if it does hold results, rename it"
         )
     return table._replace(rows=rows.assign(statistic=said))
 

@@ -55,5 +55,5 @@ def check(rows: pd.DataFrame, assumed: set[str]) -> None:
                 f"{where(rows)}: the column {title} ({values.iloc[0]}) is not understood, and "
                 f"could give the {' or '.join(roles)}",
                 *(column_mend(role, title) for role in roles),
-                Mend("ignore", [title], "it is of no matter"),
+                Mend("ignore", [title], "the column does not matter"),
             )

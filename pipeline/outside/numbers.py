@@ -89,7 +89,7 @@ def read_numbers(
             raise Doubt(
                 f"{where(n)}: {text} could have a decimal mark or a thousands separator",
                 Mend("decimal", "point", "a point is the decimal mark"),
-                Mend("decimal", "comma", "a comma is"),
+                Mend("decimal", "comma", "a comma is the decimal mark"),
             )
         try:
             numbers[n] = _with_mark(text, mark)

@@ -52,7 +52,8 @@ def starter(file: ResultFile) -> str:
     ]
     unpack = "" if file.on_disk else " Unpack the archive first."
     head = (
-        f"To say it yourself, save this as reader.py, and give 'compare_with=[reader.py]'.{unpack}"
+        "To read the file with your own code, save this as reader.py, and give "
+        f"'compare_with=[reader.py]'.{unpack}"
     )
     return "\n".join([head, *(f"  {line}" for line in lines)])
 

@@ -68,8 +68,8 @@ def _check_direction(rows: pd.DataFrame) -> None:
         if re.search(_LARGER_IS_BETTER, str(label)):
             raise Doubt(
                 f"{where(unstated)}: {label!r} suggests that larger values are better",
-                Mend("maximize", True, "they are"),
-                Mend("maximize", False, "smaller ones are"),
+                Mend("maximize", True, "larger values are better"),
+                Mend("maximize", False, "smaller values are better"),
             )
 
 

@@ -94,13 +94,16 @@ def _published(stated: pd.DataFrame, runs: pd.DataFrame, hints: Hints) -> Iterat
             kinds = ", ".join(without_runs.statistic.unique())
             raise Doubt(
                 f"{where(without_runs)}: this is a summary ({kinds}), and not runs. It {lack}",
-                Mend("runs", _USUAL_RUNS, "it had so many runs; write the true number"),
+                Mend("runs", _USUAL_RUNS, "that is the number of runs; if not, change the number"),
             )
         hints.notes.append(
             f"The summary in {_listed(without_runs.origin, 4)} is left out. It {lack}."
         )
     elif (wrong := _are_impossible(means)).any():
-        raise UserError(f"{where(means[wrong])}: no runs have that mean, std or count; correct it")
+        raise UserError(
+            f"{where(means[wrong])}: the mean, std or number of runs is impossible; give a finite "
+            "mean, a std of at least 0, and a whole number of runs from 1"
+        )
     else:
         rounding = half_units(means.cell.tolist())
         yield means.assign(algorithm=means.algorithm + PUBLISHED, rounding=rounding)

@@ -137,7 +137,7 @@ def _refuse_column(rows: pd.DataFrame, name: str, values: pd.Series) -> NoReturn
     if values.nunique() <= _MOST_LEVELS or not is_number(levels[0]):
         mends += [column_mend("algorithm", title), column_mend("dim", title)]
         mends.append(Mend("only", {title: levels[0]}, "only those rows are wanted"))
-    raise Doubt(cause, *mends, Mend("ignore", [title], "it is of no matter"))
+    raise Doubt(cause, *mends, Mend("ignore", [title], "the column does not matter"))
 
 
 def _refuse_twins(rows: pd.DataFrame, twice: pd.Series) -> NoReturn:

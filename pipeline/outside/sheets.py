@@ -170,7 +170,9 @@ def _variable(file: ResultFile, name: str, value: Any, hints: Hints) -> Iterator
 
 def check_mat_version(file: ResultFile, data: bytes) -> None:
     if data.startswith(b"MATLAB 7.3"):
-        raise UserError(f"{file} is in MATLAB's format 7.3; save it there with the option -v7")
+        raise UserError(
+            f"{file} is in MATLAB's format 7.3; load it in MATLAB, and save it with the option -v7"
+        )
 
 
 def _matlab(file: ResultFile, data: bytes, hints: Hints) -> Iterator[Sheet]:

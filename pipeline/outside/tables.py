@@ -279,7 +279,7 @@ def _without_gaps(sheet: Sheet, rows: pd.DataFrame, is_long: bool, hints: Hints)
     if is_long:
         return _with_failures(sheet, rows, empty, hints)
     if empty.any():
-        hints.notes.append(f"{sheet.name}: each empty cell ({empty.sum():,}) is taken for no run.")
+        hints.notes.append(f"{sheet.name}: each empty cell ({empty.sum():,}) is left out.")
     return rows[~empty]
 
 

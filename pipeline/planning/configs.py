@@ -114,9 +114,7 @@ class _Composer:
     def _checked(self, given: Override) -> Override:
         key, value = given.key_or_group, given.value()
         if given.package:
-            raise UserError(
-                f"{given.input_line}: a group has one place; leave out @{given.package}"
-            )
+            raise UserError(f"{given.input_line}: a key cannot have @; leave out @{given.package}")
         is_parameter = key.startswith("algorithm.") and key.split(".")[1] not in _CORE["algorithm"]
         if given.is_delete() and not is_parameter:
             raise UserError(f"{key} cannot be deleted; give it a value, or null, or leave it out")
@@ -190,9 +188,11 @@ class _Composer:
                     if kept or f"{group}.{key}" in given or alone.get(key) == 0:
                         continue
                     mend = f"write {override(f'{group}.{key}', alone.get(key))}"
+                    if group != "seed":
+                        mend = f"remove {group}.{key} from the experiment's file"
                     raise UserError(
                         f"{choice.input_line} would not count, since the experiment sets "
-                        f"{group}.{key} itself; {mend if group == 'seed' else 'remove that there'}"
+                        f"{group}.{key} itself; {mend}"
                     )
 
     def job(self, overrides: Sequence[Override], experiment: str | None) -> Job:

@@ -84,7 +84,9 @@ def names_in(opened: Opened, name: str) -> Names:
         return Names([name])
     possible = definitions(opened)
     if not possible:
-        raise UserError(f"{opened.script.path} defines no function or class; is it a script?")
+        raise UserError(
+            f"{opened.script.path} defines no function or class; put the algorithm in a function"
+        )
     usual = [title for title, value in possible.items() if _has_a_usual_form(value)]
     ours = [title for title in usual if _takes_fun(possible[title])]
     likely = [t for t, value in possible.items() if t in usual or takes_an_objective(value)]

@@ -80,7 +80,7 @@ def axis(text: str, loader: ConfigLoader | None = None) -> list[Override]:
     if not parsed.is_sweep_override():
         return [replace(parsed, _value=_unmasked(parsed.value()))]
     if not parsed.is_discrete_sweep():
-        raise UserError(f"{text} has no end; list the values, or use range()")
+        raise UserError(f"{text} has infinitely many values; list some, or use range()")
     if parsed.value_type == ValueType.GLOB_CHOICE_SWEEP:
         if loader is None:
             raise UserError(f"this command takes one value for each key, not {text}")

@@ -136,7 +136,7 @@ def own_problems(node: Node, scripts: Scripts) -> OwnProblems:
         dim = limits.count("suite.dim", dim, limits.DIMENSION)
     language = opened.script.language
     if language is None:
-        refuse_setup(node, "a Python file gives it to mkoa.Problem")
+        refuse_setup(node, "a Python file sets this in mkoa.Problem(...)")
         return _of_python(opened, only, functions, dim)
     if only and functions is not None:
         raise UserError(f"{node['file']} already picks one problem; leave out suite.functions")

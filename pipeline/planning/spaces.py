@@ -30,12 +30,14 @@ def _range(name: str, given: Any, default: Any) -> Range:
     high = limits.number(f"the high of {name}", given["high"])
     log = limits.switch(f"the log of {name}", given.get("log"))
     if low >= high or (log and low <= 0):
-        raise UserError(f"tune.space: {name} needs low below high, and with log, above 0")
+        raise UserError(
+            f"tune.space: for {name}, low must be below high; with log:true, low must be above 0"
+        )
     are_whole = low.is_integer() and high.is_integer()
     is_count = type(default) is int or name == "population"
     integer = limits.switch(f"the integer of {name}", given.get("integer", are_whole and is_count))
     if integer and not are_whole:
-        raise UserError(f"tune.space: {name} is an integer, so give it whole ends")
+        raise UserError(f"tune.space: {name} is an integer, so low and high must be integers")
     return Range(int(low), int(high), log, True) if integer else Range(low, high, log)
 
 
@@ -82,7 +84,8 @@ class Spaces:
     def refuse_unused(self) -> None:
         if unused := [key for key in self._given if key not in self._used]:
             raise UserError(
-                f"tune.space names {unused[0]}, which is no algorithm of this study, and no "
-                "parameter of one of yours. For a built-in algorithm, write its name first, as in "
+                f"tune.space names {unused[0]}, which is neither an algorithm of this study nor a "
+                "parameter of your own algorithm. For a built-in algorithm, write the algorithm's "
+                "name first, as in "
                 "'tune.space={de:{f:{low:0.2,high:0.9}}}'"
             )

@@ -61,7 +61,10 @@ def _suite_node(job: Job, tested: list[ProblemSpec]) -> Node:
     if dim is None and suite.dims:
         dim = min(dims)  # type: ignore[type-var]
         if len(dims) > 1 or dim not in suite.dims:
-            raise UserError(f"{name} lacks the study's dimension; choose one with tune.dim")
+            raise UserError(
+                f"the study has several dimensions, or one that {name} lacks; choose the "
+                "dimension to tune in with tune.dim"
+            )
     away = [function for function in suite.functions if function not in suite.centred]
     usual = away if suite.centred and away else None
     return {"name": name, "dim": dim, "functions": usual if functions is None else functions}
@@ -123,8 +126,9 @@ def tunings_of(made: list[JobCells], scripts: Scripts) -> tuple[list[Tuning], li
     for job, planned, cells in made:
         if not cells[0].budget.evaluations or cells[0].budget.seconds:
             raise UserError(
-                "tune needs a budget of evaluations alone, since a larger population would buy "
-                "more of them under any other; set budget.evaluations"
+                "tune needs a budget of evaluations. With iterations or seconds, a larger "
+                "population can get more evaluations; set budget.evaluations, and leave out "
+                "budget.seconds"
             )
         if (key := json.dumps(job.suite)) not in problems:
             problems[key], shared = _training_problems(job, [c.problem for c in cells], scripts)
@@ -139,5 +143,8 @@ def tunings_of(made: list[JobCells], scripts: Scripts) -> tuple[list[Tuning], li
             tunings.append(Tuning(space, defaults, training, cells, trials, seed, planned.witness))
     spaces.refuse_unused()
     if not tunings:
-        raise UserError("no algorithm of this study has anything to tune; give it tune.space")
+        raise UserError(
+            "no algorithm of this study has anything to tune; give a parameter a range, as in "
+            "'tune.space={step:{low:0.001,high:1}}'"
+        )
     return tunings, list(dict.fromkeys(notes))

@@ -29,7 +29,7 @@ def _reasons(plan: Plan) -> Iterator[tuple[str, str]]:
     if all(cell.handling.rule != "penalty" for cell in cells):
         yield "constraints.penalty", "the rule is not penalty"
     if not any(problem.asked_dim for problem in plan.problems):
-        yield "suite.dim", "each of these functions has its own"
+        yield "suite.dim", "each of these functions has a fixed dimension"
     contest = rules.chosen(settings.analysis.official, plan.problems[0].suite)
     if not contest or "u_score" not in contest.tables:
         yield "analysis.target", "it is for analysis.official=cec2024 and cec2025"
@@ -65,7 +65,7 @@ def idle_overrides(plan: Plan) -> Iterator[str]:
         if counts[key] > 1:
             yield f"{key} is given {counts[key]} times, and the last counts. To sweep, write a,b."
     if len({job.seed["runs"] for job in plan.jobs}) > 1:
-        yield "A sweep of seed.runs gives no columns of its own; the most runs are made."
+        yield "seed.runs has several values, and only the largest counts."
     there = options.config_dir if options.config_dir and options.config_dir.is_dir() else None
     ours, *others = config_search.folders(there)
     for folder in others:

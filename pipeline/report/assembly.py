@@ -211,7 +211,10 @@ def rebuild(path: Path, overrides: list[str]) -> Report:
         else manifest.store_of(saved, folder)
     )
     if saved.cells != [] and not where.is_dir():
-        raise UserError(f"there is no store at {where}; set store= to the one that the study used")
+        raise UserError(
+            f"there is no store (the folder of saved runs) at {where}; add store=FOLDER, with the "
+            "folder that the study used"
+        )
     table = folder / "runs.csv"
     needs_table = saved.cells is None or job.compare_with
     earlier = frames.read_csv(table) if needs_table else frames.as_frame([])

@@ -74,7 +74,9 @@ class Manifest:
                 key, value = "labels", {key.removeprefix("labels."): value}
             branch, _, name = key.rpartition(".")
             if key not in allowed and not (f"{branch}.*" in allowed and name in jobs[0][branch]):
-                raise UserError(f"{key} cannot be changed here; {', '.join(allowed)} can")
+                raise UserError(
+                    f"{key} cannot be changed here; this command takes only {', '.join(allowed)}"
+                )
             for job in jobs:
                 if key == "labels" and isinstance(value, dict):  # Hydra merges dictionaries too.
                     job[key] = (job[key] or {}) | value

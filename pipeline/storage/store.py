@@ -54,7 +54,10 @@ class Store:
         self._stack = ExitStack()
         for other in folder.glob("v*"):
             if other.name[1:].isdecimal() and int(other.name[1:]) > VERSION:
-                raise UserError(f"{folder} was written by a newer release; upgrade, or set store=")
+                raise UserError(
+                    f"{folder} was written by a newer release; upgrade mkoa, or choose another "
+                    "folder with store=FOLDER"
+                )
 
     def find(self, keys: Collection[str]) -> dict[str, list[LineAddress]]:
         """The intact lines of those `keys` that have any, oldest first."""

@@ -82,5 +82,5 @@ class Rounds:
         """Of a cell of the last round."""
         found = [store.read(self._stored.addresses[run.key]) for run in runs_of([cell])]
         if lost := [record["cause"] for record in found if record["status"] == LOST]:
-            raise UserError(f"the machine ended a run of the tuning: {lost[0]}. {RESUME}")
+            raise UserError(f"a run of the tuning could not finish: {lost[0]}. {RESUME}")
         return found

@@ -28,15 +28,15 @@ def _pilot_cells(tuning: Tuning) -> list[Cell]:
 def _show_spaces(plan: Plan, rounds: Rounds) -> None:
     first = plan.tunings[0]
     print(f"Tuning {plan.settings.name} on {first.training[0].problem.suite}")
-    print(
-        f"  effort      {first.trials:,} trials each, on {plural(len(first.training), 'function')}"
-    )
+    functions = plural(len(first.training), "function")
+    print(f"  effort      {first.trials:,} trials (parameter settings) each, on {functions}")
     print(f"  runs        {rounds.size:,} at most")
     print(f"  workers     {rounds.placement.text()}")
     spaces = {tuning.training[0].label: tuning.space for tuning in plan.tunings}
     for label in dict.fromkeys(cell.label for cell in plan.cells):
         ranges = "; ".join(f"{name} {values}" for name, values in spaces.get(label, {}).items())
-        print(f"  {label}: {ranges or 'untuned, since it has no space'}", flush=True)
+        untuned = "untuned, since it has no parameter ranges (tune.space gives them)"
+        print(f"  {label}: {ranges or untuned}", flush=True)
 
 
 def _show_estimate(plan: Plan, rounds: Rounds) -> None:
@@ -48,7 +48,7 @@ def _show_estimate(plan: Plan, rounds: Rounds) -> None:
     cores = rounds.placement.cores
     time = tqdm.format_interval(seconds / (cores or 1) + 1)
     where = plural(cores, "core") if cores else "one core"
-    print(f"  Estimated time: {time} on {where}, less what is stored already.", flush=True)
+    print(f"  Estimated time: {time} on {where}; shorter if runs are stored already.", flush=True)
     rounds.show_progress()
 
 
@@ -70,7 +70,7 @@ def tune(plan: Plan, store: Store) -> list[Tuned]:
                 except StopIteration as end:
                     finished[number] = end.value
             rounds.compute(cells)
-    print(f"  {rounds.computed:,} runs were computed, and the others were stored.")
+    print(f"  {rounds.computed:,} runs were computed, and the rest were already in the store.")
     for tuned in finished.values():
         chosen = ", ".join(f"{name} = {value}" for name, value in tuned.chosen.items())
         dim = f" at D = {tuned.dim}" if tuned.dim else ""

@@ -97,7 +97,9 @@ def named_files(entries: list[str]) -> list[str]:
             f for paths in within for f in paths if f.is_file() and "__pycache__" not in f.parts
         ]
         if not contained:
-            raise UserError(f"inputs: {entry} matches no file; check it from {os.getcwd()}")
+            raise UserError(
+                f"inputs: {entry} matches no file; relative paths start from {os.getcwd()}"
+            )
         files += [name_of(os.path.normpath(file), os.getcwd()) for file in contained]
     return list(dict.fromkeys(files))
 

@@ -263,7 +263,7 @@ class Scripts:
             others = " or ".join(f"FILE{language.suffix}" for language in LANGUAGES)
             raise UserError(
                 f"there is no {meant.name if meant else 'Python'} file {path}; give FILE.py, "
-                f"FILE.py:NAME or {others}"
+                f"FILE.py:NAME or {others}. Relative paths start from {Path.cwd()}"
             )
         if file not in self._opened:
             language = language_of(file)

@@ -26,7 +26,10 @@ def data_files(node: dict[str, Any]) -> list[str]:
     names = list(filter(_is_data, _listed(node.get("args"))))
     missing = [name for name in names if not Path(name).is_file()]
     if missing:
-        raise ValueError(f"suite.args names {missing[0]}, and there is no such file")
+        raise ValueError(
+            f"suite.args names {missing[0]}, and there is no such file; relative paths "
+            f"start from {Path.cwd()}"
+        )
     return names
 
 

@@ -84,7 +84,7 @@ _OUR_LOOKS = {
 
 @cache
 def _install_hook() -> None:
-    """Python cannot remove a hook. Ours only listens, and only while there is a watch."""
+    """Python cannot remove a hook. Ours acts only while there is a watch."""
     sys.addaudithook(_hook)
 
 
@@ -286,10 +286,10 @@ class Watch:
         """A listing counts for the kinds of file that were read from it."""
         read = [p for p, read in self._reads.items() if read.hash and os.path.dirname(p) == folder]
         endings = {os.path.splitext(path)[1] for path in read}
-        if not endings and folder not in (self._home, in_copy(self._root, self._home)):
+        is_home = folder in (self._home, in_copy(self._root, self._home))  # Reports appear there.
+        if not endings and not is_home:
             endings = {""}
         patterns = {}
-        is_home = folder in (self._home, in_copy(self._root, self._home))  # Reports appear there.
         if not is_home and any(
             read.hash and Path(folder) in Path(p).parents[1:] for p, read in self._reads.items()
         ):

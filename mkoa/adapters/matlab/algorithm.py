@@ -129,19 +129,20 @@ def _values(fun: Objective, asked: Points, dim: int, columns: bool | None) -> by
     """The values of several points, after their shape: a column for rows, and a row for columns."""
     if not asked.real:
         raise MatlabError(
-            "it asked for the value at a complex point; take real(x) before that call"
+            "the algorithm passed a complex point to the objective; pass real(x) instead"
         )
     shape = asked.rows, len(asked.numbers) // max(asked.rows, 1)
     if dim not in shape:
         raise MatlabError(
-            f"it passed {shape[0]} × {shape[1]} numbers to an objective of {dim} variables"
+            f"the algorithm passed {shape[0]} × {shape[1]} numbers to an objective of {dim} "
+            f"variables; pass a vector of {dim} numbers, or a matrix with one point in each row"
         )
     if shape[0] != shape[1]:
         columns = fun.remarks["columns"] = shape[1] != dim
     elif columns is None:
         raise MatlabError(
-            f"it passed {dim} × {dim} numbers, which could be rows or columns of points; choose "
-            "another population"
+            f"the algorithm passed {dim} × {dim} numbers to the objective, so the points could be "
+            f"the rows or the columns; choose a population size other than {dim}"
         )
     by_columns = asked.numbers.reshape(shape[::-1])
     values = fun(by_columns if columns else by_columns.T)

@@ -54,7 +54,10 @@ class Definition:
         self._names = {field_of(name): name for name in given.split()}
         unknown = [name for name in self._names if name not in _FIELDS]
         if unknown:
-            raise ValueError(f"{file.path} gives {unknown[0]}; a problem has {', '.join(_FIELDS)}")
+            raise ValueError(
+                f"{file.path} gives {unknown[0]}; a problem has {', '.join(_FIELDS)}. Rename or "
+                f"remove the field {unknown[0]}"
+            )
         if not self._names.keys() >= {"objective", "lb", "ub"}:
             raise ValueError(f"{file.path} must return {_FORM}")
 
@@ -90,13 +93,13 @@ class Definition:
             stated = asked_dim
         size = limits.count("dim", stated, limits.DIMENSION)
         if not {len(low), len(high)} <= {1, size}:
-            raise ValueError(f"lb and ub must each be one number, or {size}")
+            raise ValueError(f"lb and ub must each be one number, or {size} (one per variable)")
         return np.column_stack([np.broadcast_to(side, size) for side in (low, high)])
 
     def _linear(self, matrix: str, side: str, size: int) -> list[Any]:
         a, b = self._numbers(matrix), self._numbers(side)
         if len(a) != size * len(b):
-            raise ValueError(f"{matrix} must have {size} columns, and a row for each of {side}")
+            raise ValueError(f"{matrix} must have {size} columns, and one row per entry of {side}")
         return [lambda x: a.reshape(-1, size) @ x - b] if len(b) else []
 
     def _nonlinear(self, centre: Floats) -> tuple[list[Any], list[Any]]:

@@ -14,7 +14,10 @@ OBJECTIVE, METRIC, IGNORE = "objective", "metric", "ignore"
 ROLES = OBJECTIVE, "inequalities", "equalities", METRIC, IGNORE
 _CONSTRAINT = r"(?i)[ghc]x?|c?(in)?eq|cv|con(s|str.*)?|viol?(ation)?s?"
 _AS_NUMBERS = "The point was passed as a row of numbers, and then as a column."
-_HOW = f"Say what each output is in outputs, or suite.outputs: a list of {', '.join(ROLES)}"
+_HOW = (
+    "Say what each output is in suite.outputs (in Python: outputs), as in "
+    f"'suite.outputs=[objective,inequalities]'. Choose from {', '.join(ROLES)}"
+)
 
 
 class Objective(NamedTuple):
@@ -36,7 +39,10 @@ def roles_of(objective: Objective, outputs: Sequence[str], is_strict: bool) -> l
         return [OBJECTIVE]
     are_known = all(role in ROLES for role in outputs) and list(outputs).count(OBJECTIVE) == 1
     if not are_known or len(outputs) > len(names):
-        raise ValueError(f"{name} gives {', '.join(names)}, with one objective. {_HOW}")
+        raise ValueError(
+            f"the list of outputs does not fit: {name} gives {', '.join(names)}, and exactly one "
+            f"of them must be the objective. {_HOW}"
+        )
     return list(outputs)
 
 

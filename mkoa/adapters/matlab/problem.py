@@ -86,8 +86,9 @@ def _definition(
         if not lacking:
             raise
         raise ValueError(
-            f"{file.path} got no value for {', '.join(lacking)}, and failed: {error}\nIt gets "
-            f"suite.functions, suite.dim and suite.args, or minimize's args. {_OR_AN_OBJECTIVE}"
+            f"{file.path} got no value for {', '.join(lacking)}, and failed: {error}\nGive "
+            "its inputs in suite.functions, suite.dim and suite.args, or minimize's args. "
+            + _OR_AN_OBJECTIVE
         ) from None
 
 
@@ -108,10 +109,12 @@ def _of_definition(
     )
     if setup.dim not in (None, size) and not takes_dim:
         raise ValueError(
-            f"{file.path} has {size} variables, and no input for more; leave out suite.dim"
+            f"{file.path} has {size} variables, and no input for the dimension; leave out suite.dim"
         )
     if setup.bounds is not None and not np.array_equal(as_bounds(setup.bounds), found["bounds"]):
-        raise ValueError(f"{file.path} gives its own bounds; leave out the others")
+        raise ValueError(
+            f"{file.path} gives its own bounds; leave out suite.bounds (in Python: bounds)"
+        )
     objective = definition.objective(file.path.name)
     # Release 0.2 took the first output of the objective, unless the file had unused ones too.
     roles = objective_file.roles_of(objective, setup.outputs, is_strict=bool(unused))

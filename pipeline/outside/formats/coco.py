@@ -77,7 +77,10 @@ def _runs(file: ResultFile, hints: Hints) -> list[list[_Point]]:
             try:
                 runs[-1].append(_Point(int(words[0]), float(words[2]), str(file), number))
             except (ValueError, IndexError):
-                raise UserError(f"{file}, line {number}: this is no line of COCO's") from None
+                raise UserError(
+                    f"{file}, line {number}: this is no line of COCO's format; correct the line, "
+                    "or get the file again"
+                ) from None
     return [run for run in runs if run]
 
 
@@ -122,7 +125,10 @@ def read_folder(files: list[ResultFile], hints: Hints) -> Table:
         runs, timed = _runs(file, hints), by_path.get(file.path.with_suffix(".tdat"))
         of_runs = listed.get(file.path) or [_Listed(_by_its_name(file, hints))] * len(runs)
         if len(runs) != len(of_runs):
-            raise UserError(f"{file} has {len(runs)} runs, and its index lists {len(of_runs)}")
+            raise UserError(
+                f"{file} has {len(runs)} runs, and its .info file lists {len(of_runs)}; give the "
+                "complete files of one experiment"
+            )
         if timed and len(more := _runs(timed, hints)) == len(runs):
             runs = [run + further for run, further in zip(runs, more, strict=True)]
         rows += map(_row, of_runs, runs)

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from pipeline.analysis.ties import ROUNDING
 from pipeline.report.tables.table import Number, Table, TableValue
 
 ALL_DIGITS = 17
-_TOLERATED = 1e-13  # Results that are closer, relative to their size, count as tied.
 
 
 def _with_digits(entry: TableValue, digits: int) -> TableValue:
@@ -19,7 +19,7 @@ def _hides_the_best(row: list[TableValue]) -> bool:
     results = [entry for entry in row if isinstance(entry, Number) and entry.is_result]
     return any(
         f"{best.value:{best.spec}}" == f"{other.value:{other.spec}}"
-        and abs(best.value - other.value) > _TOLERATED * abs(best.value)
+        and abs(best.value - other.value) > ROUNDING * abs(best.value)
         for best in results
         for other in results
         if best.bold and not other.bold

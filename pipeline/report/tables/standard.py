@@ -225,7 +225,7 @@ def post_hoc(found: Findings) -> Table:
         "ahead,behind,rank difference,p (Nemenyi),p (z test; Holm),evaluations ahead,evaluations"
         " behind"
     )
-    caption = f"{overall_p(found)}. Bold marks a pair that both it and Nemenyi's test separate."
+    caption = f"{overall_p(found)}. Bold: both Friedman's and Nemenyi's tests are significant."
     if len(found.ranking.ranks) == 2:
         caption = (
             "With two algorithms there is no post-hoc test: both p-values are the sign test's."
@@ -271,8 +271,8 @@ def ablation(found: Findings) -> Table:
     caption = (
         "A12 is the chance that a run with the strategy beats a run without it, averaged over the "
         "functions; 0.5 is no effect. "
-        "Alone, it is added to the variant that has no strategy; within the full version, that is "
-        "set against itself with the strategy removed. "
+        "Alone: the strategy is added to the variant that has none. Within: the strategy is "
+        "removed from the full version. "
         f"The verdict is that of a rank-sum test within functions, at the {found.alpha:g} level. "
         "Holm's correction counts the rows of this table; the intervals are not corrected."
     )
@@ -303,8 +303,8 @@ def centre_bias(audit: pd.DataFrame, centred: Findings) -> Table:
     ]
     comparison = centred.comparison
     caption = (
-        "The geometric mean, over the functions, of the mean error with the optimum moved by 10%"
-        f" of the range over that with it at the centre; both are floored at {FLOOR:g},"
+        "Mean error with the optimum moved by 10% of the range, divided by mean error with the"
+        f" optimum centred (geometric mean over functions). Errors are floored at {FLOOR:g},"
         f" or at any larger target error. A ratio above {BIASED_ABOVE:g} is flagged."
     )
     header = ["algorithm", "ratio", "verdict", "functions", "evaluations"]

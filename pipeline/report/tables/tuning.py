@@ -43,7 +43,7 @@ def _ranks(found: Findings, results: Results, tunings: list[Tuned]) -> Table:
     header = ["algorithm", "state", "rank at defaults", "rank tuned"]
     header += ["counts at defaults", "counts tuned"]
     caption = (
-        "Mean ranks with all algorithms at their defaults, and with all tuned. The counts are of "
+        "Mean ranks with all algorithms at their defaults, and after tuning. The counts are of "
         f"the functions on which {found.reference} is better / the same / worse."
     )
     return titled(found, "tuning_ranks", "Ranks before and after tuning", caption, header, rows)

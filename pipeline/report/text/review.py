@@ -50,7 +50,7 @@ class _Study:
         if all(cell.budget.evaluations and not cell.budget.seconds for cell in self.results.cells):
             return self.command(*overrides)
         least = pd.concat(found.evaluations.allowed for found in self.findings).min()
-        if pd.isna(least):  # Every run failed.
+        if pd.isna(least):  # Every run failed, or reached its target.
             return ""
         name = f"name={file_name(self.results.name)}_equal_budget"
         budget = f"budget.evaluations={least:.0f}"
@@ -69,7 +69,7 @@ def _unequal(found: Findings, study: _Study) -> tuple[str, str]:
         return f"Under the same rule for stopping, {spent}", ""
     if budget.endswith("iterations") or not study.results.cells:
         return f"The budgets are unequal: {spent}", study.in_evaluations()
-    return f"The budgets are unequal: {spent} Not every run used just the {budget}.", ""
+    return f"The budgets are unequal: {spent} Some runs did not use exactly the {budget}.", ""
 
 
 def _evaluations(study: _Study) -> tuple[str, str]:
@@ -93,7 +93,7 @@ def _runs(study: _Study) -> tuple[str, str]:
         return f"With {plural(fewest, 'run')}, the tests have little power.", more
     for tests in (found.tests for found in study.findings):
         if (tests.a12.isin((0, 1)) & (tests.verdict_holm == pairwise.SAME)).any():
-            return "Even samples that do not overlap fail Holm's correction here.", more
+            return "After Holm's correction, even winning every run is not significant.", more
     return "", ""
 
 

@@ -80,7 +80,7 @@ def test_the_choice_survives_a_kill_and_other_workers_and_a_repeat_computes_noth
     for command in alone, ("rerun", "alone"), ("report", "alone", "labels={de:Mine}"):
         assert main(command) == 0
     assert here.stored_lines() == stored
-    assert "random: untuned, since it has no space" in capsys.readouterr().out
+    assert "random: untuned, since it has no parameter ranges" in capsys.readouterr().out
 
     client = MlflowClient(f"sqlite:///{here.path}/mlflow.db")
     runs = client.search_runs([client.get_experiment_by_name("cec2017").experiment_id])
