@@ -1,4 +1,4 @@
-"""An ask-and-tell optimiser: python -m pipeline algorithm=examples/ask_and_tell.py,de"""
+"""An ask-and-tell optimiser: mkoa algorithm=ask_and_tell.py,de"""
 
 from cma import CMAEvolutionStrategy
 

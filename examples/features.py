@@ -2,7 +2,7 @@
 
 The search sees only the training cases. The test accuracy is from the other 30%.
 
-python -m pipeline suite=examples/features.py algorithm=mkoa,koa,pso,jso budget.evaluations=1000
+mkoa suite=features.py algorithm=mkoa,koa,pso,jso budget.evaluations=1000
 """
 
 import numpy as np

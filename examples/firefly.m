@@ -1,6 +1,6 @@
 function [best_score, best_pos, curve] = firefly(N, T, lb, ub, dim, fobj, step)
 % A small firefly algorithm, written as such files usually are:
-%   python -m pipeline algorithm=examples/firefly.m,mkoa algorithm.step=0.1,0.3
+%   mkoa algorithm=firefly.m,mkoa algorithm.step=0.1,0.3
 if nargin < 7
     step = 0.2;
 end

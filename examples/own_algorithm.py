@@ -1,4 +1,4 @@
-"""An algorithm of your own: python -m pipeline algorithm=examples/own_algorithm.py,mkoa"""
+"""An algorithm of your own: mkoa algorithm=own_algorithm.py,mkoa"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A problem of your own: python -m pipeline suite=examples/own_problem.py"""
+"""A problem of your own: mkoa suite=own_problem.py"""
 
 import numpy as np
 

@@ -1,5 +1,5 @@
 # A (1+1) evolution strategy as a program of its own. docs/any-language.md has the protocol.
-#   python -m pipeline 'algorithm="exec:Rscript examples/search.R",de'
+#   mkoa 'algorithm="exec:Rscript search.R",de'
 input <- file("stdin", "r")
 numbers <- function() scan(input, nlines = 1, quiet = TRUE)
 

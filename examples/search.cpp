@@ -1,5 +1,5 @@
 // A (1+1) evolution strategy as a program of its own. docs/any-language.md has the protocol.
-//   g++ -O2 -o search examples/search.cpp && python -m pipeline algorithm=exec:./search,de
+//   g++ -O2 -o search search.cpp && mkoa algorithm=exec:./search,de
 #include <algorithm>
 #include <cstdlib>
 #include <iostream>

@@ -1,6 +1,6 @@
 """Where to put the sensors of a wireless network, so that they cover most of a field.
 
-python -m pipeline suite=examples/sensors.py algorithm=mkoa,koa,pso,jso budget.evaluations=5000
+mkoa suite=sensors.py algorithm=mkoa,koa,pso,jso budget.evaluations=5000
 """
 
 import numpy as np

@@ -1,6 +1,6 @@
 """A UAV's path over made-up terrain with threats. All lengths are in kilometres.
 
-python -m pipeline suite=examples/uav_path.py algorithm=mkoa,koa,pso,jso budget.evaluations=5000
+mkoa suite=uav_path.py algorithm=mkoa,koa,pso,jso budget.evaluations=5000
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""An optimiser of NiaPy: python -m pipeline algorithm=examples/with_niapy.py,de"""
+"""An optimiser of NiaPy: mkoa algorithm=with_niapy.py,de"""
 
 from niapy.algorithms.basic import BatAlgorithm
 from niapy.problems import Problem

@@ -1,4 +1,4 @@
-"""An optimiser of pymoo: python -m pipeline algorithm=examples/with_pymoo.py,de"""
+"""An optimiser of pymoo: mkoa algorithm=with_pymoo.py,de"""
 
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.optimize import minimize

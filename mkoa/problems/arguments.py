@@ -141,7 +141,7 @@ def as_repaired(returned: Any, bounds: Floats) -> Floats:
         raise TypeError(f"repair must return a point of {len(bounds)} numbers, not {returned!r}")
     low, high = bounds.T
     inside = np.clip(point, low, high)
-    strays = np.abs(point - inside) > _ROUNDING * (high - low)
+    strays = np.isnan(point) | (np.abs(point - inside) > _ROUNDING * (high - low))
     if strays.any():
         j = strays.argmax()
         raise ValueError(

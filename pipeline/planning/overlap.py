@@ -66,9 +66,10 @@ def _are_same(first: _Sample, second: _Sample) -> bool:
     return bool(ours[:, 0].any() and (np.abs(ours - theirs) <= slack).all())
 
 
-def _is_one_definition(first: ProblemSpec, second: ProblemSpec) -> bool:
-    """This needs no value, so it holds for a flat or a failing function too."""
-    return first.function == second.function and first.revision() == second.revision()
+def _definition(spec: ProblemSpec) -> tuple[object, ...]:
+    """It needs no value, so it serves for a flat function, and across dimensions."""
+    where = spec.suite, spec.function, spec.first_instance
+    return *where, spec.family, spec.setup, spec.source_revision()
 
 
 def overlap(firsts: list[ProblemSpec], seconds: list[ProblemSpec]) -> Overlap:
@@ -76,7 +77,7 @@ def overlap(firsts: list[ProblemSpec], seconds: list[ProblemSpec]) -> Overlap:
     dims = {spec.dim for spec in forms[0]} & {spec.dim for spec in forms[1]}
     found: dict[str, list[tuple[str, str]]] = {name: [] for name in Overlap._fields}
     for first, second in product(firsts, seconds):
-        if first.suite == second.suite and _is_one_definition(first, second):
+        if first.function == second.function and _definition(first) == _definition(second):
             found["same"].append((first.function, second.function))
     with np.errstate(all="ignore"):
         for one, other in product(*(list(_samples(specs, dims)) for specs in forms)):

@@ -64,12 +64,12 @@ class Plan:
     def with_choices(self, tunings: Sequence[Tuned]) -> "Plan":
         """With the values that a tuning chose."""
         chosen = {key: tuned.chosen for tuned in tunings for key in tuned.tested}
-        witnesses = {cell.name: each.witness for each in self.tunings for cell in each.tested}
+        witnesses = {c.cell_key: each.witness for each in self.tunings for c in each.tested}
 
         def tuned(cell: Cell) -> Cell:
             if not (values := chosen.get(cell.cell_key)):
                 return cell
-            witness = witnesses[cell.name](values, cell.problem.dim)
+            witness = witnesses[cell.cell_key](values, cell.problem.dim)
             return with_parameters(cell, cell.algorithm.parameters | values, witness=witness)
 
         with closing(self.trial_process):

@@ -1,6 +1,7 @@
 """What `tune` asks for: which algorithm is tuned on which functions, checked before any work."""
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 from mkoa import limits
 from mkoa.core.space import Space
 from mkoa.problems import SUITES, get_suite
+from pipeline.contests.rules import OFFICIAL
 from pipeline.errors import UserError, checking
 from pipeline.model.cells import Cell, ProblemSpec, code_of
 from pipeline.model.jobs import Job, Node
@@ -48,7 +50,7 @@ class JobCells(NamedTuple):
 
 
 def _suite_node(job: Job, tested: list[ProblemSpec]) -> Node:
-    """In the study's dimension, unless `tune.dim` gives another."""
+    """A built-in suite, or the study's own file, is in the study's dimension by default."""
     name, dim, functions = str(job.tune["suite"]), job.tune["dim"], job.tune["functions"]
     if is_script(name):
         is_same_file = name.partition(":")[0] == str(job.suite.get("file")).partition(":")[0]
@@ -74,8 +76,11 @@ def _training_problems(
     job: Job, tested: list[ProblemSpec], scripts: Scripts
 ) -> tuple[list[ProblemSpec], list[str]]:
     """With notes on what they share with the tested ones."""
-    with checking("tune"):
-        specs = problems_of(_suite_node(job, tested), scripts).specs
+    try:
+        with checking("tune"):
+            specs = problems_of(_suite_node(job, tested), scripts).specs
+    except UserError as error:
+        raise UserError(re.sub(r"suite\.(dim|functions)", r"tune.\1", str(error))) from None
     specs = [replace(s, first_instance=_OTHER_INSTANCES) if s.has_instances else s for s in specs]
     found = overlap.overlap(specs, tested)
     said = overlap.sentences(found, (specs[0].suite, tested[0].suite))
@@ -92,10 +97,11 @@ def _training_cells(
 ) -> list[Cell]:
     first, training = cells[0], []
     for spec in specs:
-        budget = first.budget
-        if len({cell.budget for cell in cells}) > 1:
+        if job.budget["evaluations"] == OFFICIAL:  # That of the study's contest.
+            budget = max((cell.budget for cell in cells), key=lambda each: each.evaluations or 0)
+        else:
             budget = budget_of(job.budget, spec)[0]
-        budget = replace(budget, target_error=None)  # A score needs the whole run.
+        budget = replace(budget, target_error=None)  # A score goes by the final error.
         code, witness = code_of(first.algorithm, spec, budget), planned.witness({}, spec.dim)
         training.append(replace(first, problem=spec, budget=budget, code=code, witness=witness))
     return training
@@ -107,6 +113,12 @@ def _check_ends(planned: Planned, space: Space, dim: int) -> None:
             with checking(f"tune.space for {planned.spec.name}"):
                 parameters = planned.algorithm.parameters(planned.spec.parameters | {name: value})
                 planned.algorithm.check_size(parameters, dim)
+
+
+def _refuse_swept(space: Space, made: list[JobCells]) -> None:
+    for name in space:
+        if len({repr(each.job.algorithm_overrides.get(name)) for each in made}) > 1:
+            raise UserError(f"algorithm.{name} is swept, and tune.space names it too; choose one")
 
 
 def _defaults(planned: Planned, space: Space, dim: int) -> Values:
@@ -137,6 +149,7 @@ def tunings_of(made: list[JobCells], scripts: Scripts) -> tuple[list[Tuning], li
         if space := spaces.of(
             spec.name, planned.algorithm, spec.parameters, job.algorithm_overrides
         ):
+            _refuse_swept(space, made)
             _check_ends(planned, space, dim)
             training = _training_cells(job, cells, problems[key], planned)
             defaults = _defaults(planned, space, dim)

@@ -114,7 +114,7 @@ def _write_all_but_page(
     looks = style.styles_by_label(results.runs.algorithm.unique(), labels, results.reference)
     comparisons, findings, sections = split(shown.runs, shown.suites), [], []
     for comparison in comparisons:
-        in_contest = shown.contest is not None and shown.contest.suite == comparison.suite
+        in_contest = shown.is_in_contest(comparison)
         choices = shown.reference, shown.alpha, shown.switches, shown.sweeps, in_contest
         found = analyse(comparison, *choices)
         part = files.folder_name(comparison) if len(comparisons) > 1 else ""

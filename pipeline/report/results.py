@@ -133,6 +133,9 @@ class Results:
     def cells_in(self, comparison: Comparison) -> list[ReportCell]:
         return [cell for cell in self.cells if cell.is_in(comparison)]
 
+    def is_in_contest(self, comparison: Comparison) -> bool:
+        return self.contest is not None and self.contest.suite == comparison.suite
+
     def tunings_in(self, comparison: Comparison) -> list[Tuned]:
         keys = {cell.key for cell in self.cells_in(comparison)}
         return [tuned for tuned in self.tunings if keys.issuperset(tuned.tested)]

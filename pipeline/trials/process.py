@@ -65,7 +65,7 @@ def _serve() -> None:
         try:
             parent.send(("", function(*arguments)))
         except (TypeError, ValueError, UserError) as error:
-            parent.send((str(error), None))
+            parent.send((str(error) or type(error).__name__, None))
 
 
 if __name__ == "__main__":

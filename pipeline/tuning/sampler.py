@@ -3,6 +3,7 @@
 It is asked and told in whole batches, so the order in which runs end changes no proposal.
 """
 
+import math
 import warnings
 from typing import Any
 
@@ -11,13 +12,15 @@ from pipeline.model.tunings import Values
 
 _RANDOM_TRIALS = 16
 _CANDIDATES = 24
-_DIGITS = 3  # A table prints so many, and what it prints must be the setting.
+_DIGITS = 3  # Or more in a narrow range. What a table prints must be the setting.
 
 
 def _rounded(value: Any, values: Range) -> Any:
     if values.choices or values.integer:
         return value
-    return float(min(values.high, max(values.low, float(f"{value:.{_DIGITS}g}"))))
+    size = max(abs(values.low), abs(values.high))
+    digits = _DIGITS + max(0, int(math.log10(size / (values.high - values.low))))
+    return float(min(values.high, max(values.low, float(f"{value:.{digits}g}"))))
 
 
 class Sampler:

@@ -20,9 +20,10 @@ _TYPES = ("double", "char", "logical", "cell", "struct", "function_handle")  # O
 _STATISTICS = r"\w+(rnd|pdf|cdf)|random|pdist2?|randsample|datasample|squareform|kmeans|norminv"
 
 
+_NAME_VALUE = r"^(\w+)\.(\w+)\b[^=]*=\s*(.+?);?$(?<!;)"  # Outside the block, a plain assignment.
 # By what a line holds: the feature, and what to write in its place.
 _ONLY_IN_MATLAB = {
-    r"^(\w+)\.(\w+)\b[^=]*=\s*(.+?);?$(?<!;)": (
+    _NAME_VALUE: (
         "name-value pairs in an `arguments` block",
         r"\1.\2 = \3; below the block, and so for the others, with \1 taken out of the inputs",
     ),
@@ -80,12 +81,21 @@ def _line(file: str, number: str) -> str:
     return ""
 
 
+def _is_in_arguments_block(file: str, number: str) -> bool:
+    for earlier in range(int(number) - 1, 0, -1):
+        if found := re.match(r"\s*(arguments|end|function)\b", _line(file, str(earlier))):
+            return found[1] == "arguments"
+    return False
+
+
 def _lacking_in_octave(message: str, places: list[list[str]]) -> str:
     """What to write, if a failing line has something that only MATLAB can do."""
     unparsed = re.findall(r"parse error[^/]*?near line (\d+) of file (.+)", message)
     for number, file in (*unparsed, *places):
         line = _line(file, number).strip()
         for form, (feature, instead) in _ONLY_IN_MATLAB.items():
+            if form == _NAME_VALUE and not _is_in_arguments_block(file, number):
+                continue
             if found := re.search(form, line):
                 return f"\nOctave lacks {feature}. Write instead: {found.expand(instead)}"
     return ""

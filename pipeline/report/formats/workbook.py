@@ -54,7 +54,7 @@ def _add_sheet(book: Workbook, name: str, table: Table) -> None:
         sheet.column_dimensions[get_column_letter(column)].width = width
     sheet.append([_cell(sheet, word_of(heading), bold=True) for heading in table.header])
     notes: list[list[TableValue]] = [[], [table.title], [table.caption]] if table.caption else []
-    for row in [*table.rows[: _ROWS - len(notes)], *notes]:
+    for row in [*(table.csv_rows or table.rows)[: _ROWS - len(notes)], *notes]:
         sheet.append([_cell(sheet, entry) for entry in row])
 
 

@@ -14,6 +14,12 @@ def _with_digits(entry: TableValue, digits: int) -> TableValue:
     return replace(entry, spec=f".{digits - 1}e" if entry.spec.endswith("e") else f".{digits}g")
 
 
+def _digits_of(entry: TableValue) -> int:
+    if isinstance(entry, Number) and entry.is_result and entry.spec.endswith("g"):
+        return int(entry.spec.strip(".g"))
+    return 0
+
+
 def _hides_the_best(row: list[TableValue]) -> bool:
     """Whether a bold result reads the same as a different one that is not bold."""
     results = [entry for entry in row if isinstance(entry, Number) and entry.is_result]
@@ -30,7 +36,7 @@ def _telling(row: list[TableValue]) -> list[TableValue]:
     for digits in range(4, ALL_DIGITS + 1):
         if not _hides_the_best(row):
             break
-        row = [_with_digits(entry, digits) for entry in row]
+        row = [_with_digits(entry, max(digits, _digits_of(entry))) for entry in row]
     return row
 
 

@@ -6,7 +6,15 @@ from typing import Any
 
 from pipeline.analysis.findings import Findings
 from pipeline.report.results import ReportCell
-from pipeline.report.tables.standard import SIGNS, statistic_row, titled, used, value_spec
+from pipeline.report.tables.standard import (
+    SIGNS,
+    statistic_row,
+    tally,
+    titled,
+    unfinished_rows,
+    used,
+    value_spec,
+)
 from pipeline.report.tables.table import Number, Table, TableValue
 
 
@@ -26,7 +34,7 @@ def parameters(found: Findings, cells: list[ReportCell]) -> Table | None:
     rows: list[list[TableValue]] = [
         [
             *key,
-            ", ".join(map(str, sorted(taken, key=str))) if taken[1:] else parameter_value(*taken),
+            ", ".join(map(str, sorted(taken))) if taken[1:] else parameter_value(*taken),
         ]
         for key, taken in values.items()
     ]
@@ -36,7 +44,7 @@ def parameters(found: Findings, cells: list[ReportCell]) -> Table | None:
 
 def _foot(found: Findings, algorithms: list[str]) -> list[list[TableValue]]:
     ranks = found.ranking.ranks["mean"].reindex(algorithms)
-    tallies = ["" if name == found.reference else found.tally(name, False) for name in algorithms]
+    tallies = [tally(found, name) for name in algorithms]
     return [
         ["all", "better / same / worse", *tallies],
         ["all", "mean rank", *(Number(rank, ".2f", rank == ranks.min()) for rank in ranks)],
@@ -66,12 +74,13 @@ def comparison(found: Findings) -> Table:
             for spread in statistic_row(cells, f"std{ending}", algorithms, spec)
         ]
         pair: list[list[TableValue]] = [[function, "mean", *means], [function, "std", *spreads]]
-        shown += pair
-        written += [*pair, [function, "sign", *signs]]
+        unfinished = unfinished_rows(function, cells, algorithms)
+        shown += [*pair, *unfinished]
+        written += [*pair, [function, "sign", *signs], *unfinished]
     caption = (
-        f"{'Errors' if has_errors else 'Objective values'}; the best mean is bold. By a rank-sum "
-        f"test at the {found.alpha:g} level, {found.reference} is better (+), not different (=) "
-        "or worse (−)."
+        f"{'Errors' if has_errors else 'Objective values'} of the feasible runs; the best mean is "
+        f"bold. By an uncorrected rank-sum test at the {found.alpha:g} level, {found.reference} is "
+        "better (+), not different (=) or worse (−)."
     )
     header, foot = ["function", "statistic", *algorithms], _foot(found, algorithms)
     forms = {"keys": 2, "marks": "best", "wide": True, "csv_rows": written + foot}

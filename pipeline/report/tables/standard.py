@@ -76,17 +76,30 @@ def statistic_row(
     return [entries.get(name, "") for name in algorithms]
 
 
+def unfinished_rows(
+    function: str, cells: pd.DataFrame, algorithms: list[str]
+) -> list[list[TableValue]]:
+    """The counts of the runs that a function's statistics leave out, if there are any."""
+    return [
+        [function, f"{kind} runs", *map(count, cells[kind].reindex(algorithms))]
+        for kind in ("infeasible", "failed")
+        if cells[kind].any()
+    ]
+
+
+def tally(found: Findings, name: str, holm: bool = False) -> str:
+    if found.tests.p[found.tests.algorithm == name].count():
+        return found.tally(name, holm)
+    return "reference" if name == found.reference else "n/a"
+
+
 def _statistics(found: Findings, columns: dict[str, str], spec: str) -> tuple[list[str], list[Any]]:
     algorithms, rows = found.comparison.algorithms, []
     for function, group in found.cells.groupby("function", sort=False):
         cells = group.set_index("algorithm")
         for label, column in columns.items():
             rows.append([function, label, *statistic_row(cells, column, algorithms, spec)])
-        for kind in ("infeasible", "failed"):
-            if cells[kind].any():
-                rows.append(
-                    [function, f"{kind} runs", *map(count, cells[kind].reindex(algorithms))]
-                )
+        rows += unfinished_rows(function, cells, algorithms)
     rows.append(["all", "evaluations", *(used(found, name) for name in algorithms)])
     return ["function", "statistic", *algorithms], rows
 
@@ -189,12 +202,9 @@ def ranking(found: Findings, ecdf: Ecdf) -> Table:
     rows: list[list[TableValue]] = []
     bad = found.cells.groupby("algorithm")[["failed", "infeasible"]].sum()
     for name, rank in found.ranking.ranks.iterrows():
-        tested = found.tests.p[found.tests.algorithm == name].count()
-        tallies = [found.tally(name, holm) for holm in (False, True)]
-        untested = "reference" if name == found.reference else "n/a"
         row = [name, *(Number(value, ".2f") for value in rank), used(found, name)]
         row += [
-            *(tallies if tested else [untested] * 2),
+            *(tally(found, name, holm) for holm in (False, True)),
             Number(ecdf.areas.get(name, float("nan")), ".4f"),
         ]
         rows.append([*row, *map(count, bad.loc[name])])

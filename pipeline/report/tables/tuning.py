@@ -7,7 +7,7 @@ from pipeline.analysis.findings import Findings, analyse
 from pipeline.model.tunings import Tuned
 from pipeline.report.results import Results
 from pipeline.report.tables.journal import parameter_value
-from pipeline.report.tables.standard import titled
+from pipeline.report.tables.standard import tally, titled
 from pipeline.report.tables.table import Number, Table, TableValue
 
 
@@ -29,14 +29,15 @@ def _choices(found: Findings, tunings: list[Tuned]) -> Table:
 def _ranks(found: Findings, results: Results, tunings: list[Tuned]) -> Table:
     comparisons = split(results.default_runs, results.suites)
     twin = next(each for each in comparisons if each.title == found.comparison.title)
-    both = analyse(twin, found.reference, found.alpha), found
+    in_contest = results.is_in_contest(twin)
+    both = analyse(twin, found.reference, found.alpha, in_contest=in_contest), found
     tuned = {each.algorithm for each in tunings}
     rows: list[list[TableValue]] = [
         [
             name,
             "tuned" if name in tuned else "untuned",
             *(Number(each.ranking.ranks["mean"].get(name, float("nan")), ".2f") for each in both),
-            *("reference" if name == found.reference else each.tally(name, False) for each in both),
+            *(tally(each, name) for each in both),
         ]
         for name in found.ranking.ranks.index
     ]

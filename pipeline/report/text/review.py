@@ -17,6 +17,7 @@ from pipeline.support.shell_text import listed as shortened
 
 ENOUGH_RUNS, USUAL_RUNS = 20, 30
 _RIVAL = "lshade"
+_FOR_TUNING = ("cec2014", "cec2017", "classic_moved")
 _BUDGETS = (
     "budget.iterations",
     "budget.evaluations",
@@ -88,12 +89,16 @@ def _evaluations(study: _Study) -> tuple[str, str]:
 
 def _runs(study: _Study) -> tuple[str, str]:
     fewest = min(found.cells.runs.min() for found in study.findings)
-    more = study.command(f"seed.runs={max(USUAL_RUNS, 2 * fewest)}")
+    ours = study.results.runs.query("source == ''").run.max()
     if fewest < ENOUGH_RUNS:
+        more = study.command(f"seed.runs={USUAL_RUNS}") if ours < ENOUGH_RUNS else ""
         return f"With {plural(fewest, 'run')}, the tests have little power.", more
     for tests in (found.tests for found in study.findings):
         if (tests.a12.isin((0, 1)) & (tests.verdict_holm == pairwise.SAME)).any():
-            return "After Holm's correction, even winning every run is not significant.", more
+            return (
+                "After Holm's correction, even winning every run is not significant.",
+                study.command(f"seed.runs={2 * ours:.0f}"),
+            )
     return "", ""
 
 
@@ -104,23 +109,25 @@ def _rival(study: _Study) -> tuple[str, str]:
     spellings = (results.methods.get(name, stem(name).replace("-", "")) for name in rivals)
     if any((facts := facts_of(name.lower())) and facts.is_strong for name in spellings):
         return "", ""
+    lack = "No rival is a contest winner or CMA-ES."
     given = [text for text in results.arguments if _key(text) == "algorithm"]
-    names = dict.fromkeys(stem(results.names[cell.algorithm]) for cell in results.cells)
-    chosen = given[-1] if given else f"algorithm={','.join(names)}"
-    added = "jso" if _RIVAL in names else _RIVAL
-    return "No rival is a contest winner or CMA-ES.", study.in_evaluations(f"{chosen},{added}")
+    methods = dict.fromkeys(results.methods.get(cell.algorithm, "") for cell in results.cells)
+    if "" in methods and not given:  # A config names the user's file.
+        return lack, ""
+    chosen = given[-1] if given else f"algorithm={','.join(methods)}"
+    return lack, study.in_evaluations(f"{chosen},{'jso' if _RIVAL in methods else _RIVAL}")
 
 
 def _tuning(study: _Study) -> tuple[str, str]:
     results = study.results
     if not results.tunings:
         suites = {cell.suite for cell in results.cells}
-        other = "cec2017" if "cec2014" in suites else "cec2014"
+        other = next((name for name in _FOR_TUNING if name not in suites), _FOR_TUNING[-1])
         overrides = [f"tune={other}"]
         dims = {cell.dim for cell in results.cells}
         if not dims <= {10, 30, 50, 100} or "cec2019" in " ".join(suites):
             overrides.append("tune.dim=10")
-        if "cec2020" in suites:  # It has functions of both.
+        if "cec2020" in suites and other != _FOR_TUNING[-1]:  # It has functions of both.
             overrides.append("tune.functions=[2,4,5,6,9,10,13,14,18,19]")
         return "No algorithm was tuned here.", study.in_evaluations(*overrides)
     tuned = {each.algorithm for each in results.tunings}

@@ -151,7 +151,7 @@ def test_a_try_around_the_objective_cannot_outlast_the_budget(run):
         ("c{2, :} = 1;", r"Octave lacks assigning.*Write instead: c\{2, 1\} = "),
         ("y = sum(lb .^ 2, 'all');", r"Write instead: sum\(reshape\(lb \.\^ 2, \[\], 1\)\)"),
         ("arguments\no.steps (1,1) double = 5\nend", r"name-value.*instead: o\.steps = 5;"),
-        ("butter(1, 0.5)", r"install.* octave-signal"),
+        ("pop.cost = butter(1, 0.5); % A filter.", r"install.* octave-signal"),
         ("fobj(lb + 1i)", "complex point"),
         ("fobj([1 2])", "1 × 2 numbers to an objective of 3"),
         ("exit", "call exit"),

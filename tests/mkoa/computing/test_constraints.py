@@ -101,3 +101,8 @@ def test_a_penalty_too_small_for_the_objective_is_named_with_one_that_works():
 def test_whole_numbers_that_meet_an_equality_exactly_give_no_warning():
     settings = {"integrality": True, "equalities": lambda x: x.sum() - 2, "maxfev": 500, "rng": 1}
     assert minimize(lambda x: x @ [1, 2, 3, 4], [(0, 1)] * 4, **settings).fun == 3
+
+
+def test_a_repair_must_not_return_nan():
+    with pytest.raises(ValueError, match="repair returned nan"):
+        minimize(sum, [(0, 1)], repair=lambda x: [float("nan")], maxfev=9)

@@ -5,6 +5,7 @@ import re
 import shlex
 
 import numpy as np
+import pandas as pd
 import pytest
 from commands import planned, study
 from scipy import stats
@@ -45,7 +46,9 @@ def test_each_command_meets_its_row(capsys):
         assert question not in unmet(study(*command))
 
 
-@pytest.mark.parametrize("suite", ["cec2014", "cec2019", "cec2020", "cec2022", "engineering"])
+@pytest.mark.parametrize(
+    "suite", ["cec2014", "cec2019", "cec2020", "cec2022", "engineering", "cec2014,cec2017"]
+)
 def test_the_advised_tuning_is_not_refused(suite):
     done = study(f"suite={suite}", "algorithm=de", "budget.evaluations=30", "seed.runs=1")
     assert planned(*unmet(done)["Equal tuning"]).tunings
@@ -90,6 +93,8 @@ def test_the_comparison_has_the_runs_own_figures_and_the_parameters_their_true_v
         differ = stats.mannwhitneyu(ours, theirs).pvalue < 0.05
         sign = "=" if not differ else "+" if ours.median() < theirs.median() else "−"
         assert table.random[function, "sign"] == sign
+    sheet = pd.read_excel(done.folder / "tables.xlsx", "comparison")
+    assert [*sheet.random[sheet.statistic == "sign"]] == [*table.random[:, "sign"]]
     parameters = done.tables["parameters"].set_index(["algorithm", "parameter"]).value
     assert float(parameters["lshade", "population"]) == 18 * 10
 

@@ -59,6 +59,7 @@ def test_a_function_of_the_test_is_refused_under_another_name(here):
         (["tune=cec1999"], "unknown suite"),
         (["tune=cec2014,cec2022"], "cannot be swept"),
         ([*TUNE, "budget.evaluations=null"], "needs a budget of evaluations"),
+        ([*TUNE, "algorithm.f=0.3,0.4", "tune.space={de:{f:[0.1,0.2]}}"], "algorithm.f is swept"),
         ([*TUNE, "tune.trials=3"], "tune.trials"),
         ([*TUNE, "algorithm=random"], "anything to tune"),
         ([*TUNE, "tune.space={f:{low:0,high:1}}"], "algorithm's name first"),
@@ -90,3 +91,14 @@ def test_a_built_in_space_has_values_that_the_algorithm_takes(name):
     assert ("cloud_entropy" in space) == (name == "mkoa")
     for end in ("low", "high"):
         algorithm.parameters({key: getattr(values, end) for key, values in space.items()})
+
+
+def test_a_function_of_the_test_is_refused_in_another_dimension(here):
+    here.write({"p.py": "import mkoa\ndef bowl(dim): return mkoa.Problem(sum, [(0, 1)] * dim)"})
+    with pytest.raises(UserError, match="is the same function"):
+        planned("suite=p.py:bowl", "suite.dim=3", "tune=p.py:bowl", "tune.dim=2", *SMALL[2:])
+
+
+def test_a_budget_for_each_variable_follows_the_dimension_of_the_tuning():
+    plan = planned(*SMALL[:2], *TUNE, "budget.evaluations_per_dim=7", "tune.dim=30")
+    assert plan.tunings[0].training[0].budget.evaluations == 7 * 30

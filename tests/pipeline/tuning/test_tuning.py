@@ -11,6 +11,7 @@ import pipeline
 from mkoa.core.space import Range
 from pipeline.cli import main
 from pipeline.model.cells import ProblemSpec
+from pipeline.tuning.sampler import Sampler
 from pipeline.tuning.scores import Scale
 from pipeline.tuning.search import cells_at
 
@@ -101,7 +102,12 @@ def test_an_algorithm_of_the_users_is_tuned_on_a_part_of_their_problems(here, op
     common = "algorithm=pulled.py,random", "suite=mine.py", "suite.functions=[second,third]"
     common += "budget.evaluations=20", "seed.runs=4", "mlflow.enabled=false", "trial.refuse=false"
     space = "tune.space={pull:{low:0,high:10},rule:[a,b]}"
-    study = pipeline.run(*common, "tune=mine.py", "tune.functions=[first]", "tune.trials=16", space)
+    common += "tune=mine.py", "tune.functions=[first]", "tune.trials=16", space
+    pipeline.run(*common)
+    stored = here.stored_lines()
+    here.write({"pulled.py": f"{PULLED}# A comment changes nothing."})
+    study = pipeline.run(*common)
+    assert here.stored_lines() == stored
     pull = study.tables["tuning"].set_index("parameter").loc["pull"]
     chosen = float(pull.chosen)
     assert (pull["range"], float(pull.default)) == ("0 to 10", 9)
@@ -130,3 +136,8 @@ def test_tuning_has_seeds_and_instances_of_its_own():
     assert len({cell.seed(1) for cell in [*stages, *plan.cells]}) == 4
     with tuning.training[0].problem.load() as trained, plan.cells[0].problem.load() as tested:
         assert trained.optimum != tested.optimum
+
+
+def test_a_narrow_range_keeps_its_inner_values():
+    asked = Sampler({"decay": Range(0.999, 0.9999)}, seed=0).ask(8)
+    assert len({values["decay"] for values in asked}) == 8
