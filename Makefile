@@ -12,7 +12,7 @@ quick: .venv/.installed-dev
 	"$(BIN)/python" -m pytest -n 2 --dist loadfile -m "not servers and not slow"
 
 test: .venv/.installed-dev
-	"$(BIN)/python" -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+	"$(BIN)/python" -m pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 windows:
 	maintenance/windows-python install $(WINDOWS)
