@@ -41,7 +41,7 @@ class Page:
         (DOCS / self._pictures).mkdir(parents=True, exist_ok=True)
         with Image.open(source) as image:
             image.thumbnail((_WIDTH, 3 * _WIDTH))
-            image.convert("RGB").quantize().save(DOCS / self._pictures / name, optimize=True)
+            image.convert("RGB").save(DOCS / self._pictures / name, optimize=True)
         return f"![{description}]({self._pictures}/{name})"
 
     def save(self, name: str) -> str:

@@ -75,7 +75,8 @@ def show_plan(
         )
     if missing:
         print(f"  workers     {workers}")
-    for cell in {cell.label: cell for cell in plan.cells}.values():
+    for label in labels:
+        cell = next(cell for cell in plan.cells if cell.label == label)
         if cell.algorithm.script and (call := _call(cell.algorithm)):
             print(f"  {cell.label} is called as {call}")
     for note in (*plan.notes, *plan.overlaps, *_of_matlab(plan), *idle_overrides(plan)):

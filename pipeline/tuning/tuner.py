@@ -27,7 +27,7 @@ def _pilot_cells(tuning: Tuning) -> list[Cell]:
 
 def _show_spaces(plan: Plan, rounds: Rounds) -> None:
     first = plan.tunings[0]
-    print(f"Tuning {plan.settings.name} on {first.training[0].problem.suite}")
+    print(f"Tuning on {first.training[0].problem.suite}")
     functions = plural(len(first.training), "function")
     print(f"  effort      {first.trials:,} trials (parameter settings) each, on {functions}")
     print(f"  runs        {rounds.size:,} at most")
@@ -70,7 +70,7 @@ def tune(plan: Plan, store: Store) -> list[Tuned]:
                 except StopIteration as end:
                     finished[number] = end.value
             rounds.compute(cells)
-    print(f"  {rounds.computed:,} runs were computed, and the rest were already in the store.")
+    print(f"  It took {rounds.computed:,} new runs.")
     for tuned in finished.values():
         chosen = ", ".join(f"{name} = {value}" for name, value in tuned.chosen.items())
         dim = f" at D = {tuned.dim}" if tuned.dim else ""

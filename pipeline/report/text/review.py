@@ -129,7 +129,10 @@ def _tuning(study: _Study) -> tuple[str, str]:
             overrides.append("tune.dim=10")
         if "cec2020" in suites and other != _FOR_TUNING[-1]:  # It has functions of both.
             overrides.append("tune.functions=[2,4,5,6,9,10,13,14,18,19]")
-        return "No algorithm was tuned here.", study.in_evaluations(*overrides)
+        lack = "No algorithm was tuned here."
+        if any(cell.algorithm not in results.methods for cell in results.cells):
+            lack += " Give your algorithm's ranges in tune.space too."
+        return lack, study.in_evaluations(*overrides)
     tuned = {each.algorithm for each in results.tunings}
     names = results.runs.algorithm.unique()
     if untuned := [n for n in names if n not in tuned and results.methods.get(n) != "random"]:

@@ -141,3 +141,16 @@ def test_tuning_has_seeds_and_instances_of_its_own():
 def test_a_narrow_range_keeps_its_inner_values():
     asked = Sampler({"decay": Range(0.999, 0.9999)}, seed=0).ask(8)
     assert len({values["decay"] for values in asked}) == 8
+
+
+@pytest.mark.servers
+@pytest.mark.usefixtures("no_figures", "octave")
+def test_a_tuned_value_reaches_a_matlab_input_that_had_none(here, capsys):
+    body = "if nargin < 7, pull = 9; end\nfor t = 1:N * T, fobj([pull, 10 * rand]); end"
+    here.write({"pulled.m": f"function pulled(N, T, lb, ub, dim, fobj, pull)\n{body}"})
+    here.write({"mine.py": PROBLEMS.replace("OPTIMUM", "0")})
+    common = "algorithm=pulled.m", "suite=mine.py:second", "budget.evaluations=3", "seed.runs=2"
+    tune = "tune=mine.py:first", "tune.trials=8", "tune.space={pull:[4,5]}"
+    study = pipeline.run(*common, *tune, "mlflow.enabled=false", "trial.enabled=false")
+    assert study.runs.best.tolist() == [2 * (4 - 3) ** 2] * 2
+    assert "pull = 4, in" in capsys.readouterr().out
