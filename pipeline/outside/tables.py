@@ -11,21 +11,20 @@ import pandas as pd
 from pipeline.errors import UserError
 from pipeline.model.columns import COLUMNS
 from pipeline.outside import columns as column_roles
-from pipeline.outside.columns import Columns, is_statistic
+from pipeline.outside.columns import Columns
 from pipeline.outside.header import Header, as_text, find_header
 from pipeline.outside.hints import Hints
-from pipeline.outside.labels import OTHER, SURE, Facts, beside_a_mean, label_of
+from pipeline.outside.labels import OTHER, Facts, label_of
 from pipeline.outside.numbers import is_figure, parted, read_numbers, whole
 from pipeline.outside.refusals import Doubt, NothingThere, layouts
+from pipeline.outside.row_statistics import COUNTS, KEYS, statistics_of_rows
 from pipeline.outside.sheets import Sheet
 from pipeline.outside.side_notes import without_side_notes
 from pipeline.support.shell_text import listed
 
 UNKNOWN = "?"  # Begins the name of a column that is not understood.
 TITLES = f"{UNKNOWN}titles between the rows"
-_KEYS = ("algorithm", "function", "suite", "dim")
 _MEASURES = ("best", "seconds", "violation", "target_error")
-_COUNTS = ("dim", "run", "evaluations", "iterations", "step")
 _TRUTHS = dict.fromkeys(["true", "yes", "1"], True) | dict.fromkeys(["false", "no", "0"], False)
 _GAPS = ("", "-", "–", "—", "--", "na", "nan", "n/a", "/")  # In a summary.
 _LAYOUTS = {key: key for key in ("function", "algorithm", "dim", "run", "statistic")}
@@ -115,57 +114,6 @@ def _chosen(body: pd.DataFrame, header: Header, sheet: Sheet, hints: Hints) -> p
     return body
 
 
-def _statistic(text: str) -> str:
-    facts = label_of(text).facts
-    return OTHER if "aside" in facts else facts.get("statistic", "")
-
-
-def _statistics_in(cells: pd.Series, role: str) -> dict[str, str]:
-    """The labels of one column that name a statistic. Among names, only a sure one shows that."""
-    values = [cell for cell in cells.unique() if cell != ""]
-    texts = [cell for cell in values if not is_figure(cell)]
-    numbered = len(texts) < len(values) or any("function" in label_of(t).facts for t in texts)
-    if role in _COUNTS or (role == "function" and numbered):
-        named = {text: _statistic(text) for text in texts if _statistic(text)}
-    else:
-        named = {text: _statistic(text) for text in texts if is_statistic(text)}
-        if role != "statistic" and not {*named.values()} & {*SURE}:
-            return {}
-    doubtful = {text: beside_a_mean(text) for text in texts if role in ("statistic", "run")}
-    return {text: kind for text, kind in doubtful.items() if kind} | named
-
-
-def _ends_without_a_label(functions: pd.Series) -> bool:
-    """As a total does, below a row for each function."""
-    above = functions[:-1]
-    return functions.iloc[-1] == "" and len(above) > 1 and above.is_unique and (above != "").all()
-
-
-def _statistics(sheet: Sheet, body: pd.DataFrame, columns: Columns) -> pd.Series:
-    """For each row, the statistic that any of its labels names. Such a label is then taken away."""
-    found = pd.Series("", body.index, object)
-    places = dict.fromkeys(columns.unknown, "") | {p: role for role, p in columns.roles.items()}
-    for place, role in places.items():
-        if role not in ("", "statistic", "seed", *_KEYS, *_COUNTS):
-            continue
-        cells = body[place]
-        marked = cells.isin(named := _statistics_in(cells, role))
-        for text in cells[~marked].unique() if role == "statistic" else ():
-            if text != "" and not is_figure(text) and not {"run", "kind"} & {*label_of(text).facts}:
-                where = sheet.where(cells.index[cells == text][0])
-                raise UserError(
-                    f"{where}: {text!r} is no known statistic; name it in imports.ignore"
-                )
-        found[marked] = cells[marked].map(named)
-        functions = {text: label_of(text).facts.get("function", "") for text in named}
-        body.loc[marked, place] = cells[marked].map(functions) if role == "function" else ""
-        if role in _KEYS:  # A row at the foot belongs to no one function.
-            found[marked & (body[place] == "")] = OTHER
-        if role == "function" and _ends_without_a_label(cells):
-            found.iloc[-1] = OTHER
-    return found
-
-
 def _filled_down(sheet: Sheet, role: str, cells: pd.Series, hints: Hints) -> pd.Series:
     """A merged cell has its text in its first row only, and so never twice in a row."""
     if not (blank := cells == "").any():
@@ -181,7 +129,7 @@ def _value_of(role: str, cell: Any) -> Any:
     text = as_text(cell)
     if cell == "":
         return None
-    if role in _COUNTS:
+    if role in COUNTS:
         facts = label_of(text).facts if not is_figure(cell) else {}
         said = facts.get(role, facts.get(role.removesuffix("s")))
         return whole(role, cell) if said is None else said
@@ -196,13 +144,15 @@ def _facts_of_rows(
     sheet: Sheet, body: pd.DataFrame, columns: Columns, hints: Hints
 ) -> pd.DataFrame:
     ours = "identity" in columns.roles
-    statistics = pd.Series("", body.index, object) if ours else _statistics(sheet, body, columns)
+    statistics = (
+        pd.Series("", body.index, object) if ours else statistics_of_rows(sheet, body, columns)
+    )
     note_lines(sheet, list(body.index[statistics == OTHER]), "a statistic that is not used", hints)
     body = body[statistics != OTHER]
     facts = pd.DataFrame({"statistic": statistics[body.index]})
     for role, place in columns.roles.items():
         cells = body[place]
-        if role in _KEYS and len(cells):
+        if role in KEYS and len(cells):
             cells = _filled_down(sheet, role, cells, hints)
         if role in _MEASURES:
             given = cells[(cells != "") & (facts.statistic == "")]
