@@ -5,6 +5,7 @@ theme:
   name: material
   font: false # The site loads nothing from other hosts.
   features: [content.code.copy, navigation.sections, navigation.footer]
+extra_css: [site.css]
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences

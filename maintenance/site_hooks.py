@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 def on_files(files: Files, config: Any) -> Files:
     readme = (ROOT / "README.md").read_text("utf-8")
-    pages = {"index.md": readme.replace("](docs/", "](")}
+    pages = {"index.md": re.sub(r'(\]\(|src=")docs/', r"\1", readme)}
     pages["CITATION.cff"] = (ROOT / "CITATION.cff").read_text("utf-8")
     for example in (ROOT / "examples").glob("*.*"):
         language = {".m": "matlab"}.get(example.suffix, example.suffix[1:].lower())

@@ -47,6 +47,8 @@ def main(arguments: Sequence[str]) -> int:
         example = command(["store", *named, "state=outdated", "--prune"])
         raise UserError(f"say which runs to remove, as in: {example}")
     chosen = inventory.contents(store := Store(folder), choice)
+    if choice and not len(chosen):
+        print(f"No run matches. For the names to use, run: {command(['store', *named])}")
     if options.prune:
         inventory.prune(store, choice)
     _show(folder, chosen, options.prune)

@@ -9,6 +9,7 @@ from pipeline.model.cells import Cell
 
 Values = dict[str, Any]  # Of the tuned parameters. Empty for the defaults.
 BATCH = 8  # Trials that are asked for together, whatever the number of cores.
+RANDOM_TRIALS = 16  # The sampler learns only after so many.
 DEFAULT_RUNS = 5  # On each function. They give its scale.
 FINALISTS, FINAL_RUNS = 8, 10
 

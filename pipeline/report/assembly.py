@@ -37,7 +37,7 @@ from pipeline.storage.lookup import recorded_addresses
 from pipeline.storage.manifest import Manifest
 from pipeline.storage.store import LineAddress, Store
 from pipeline.support import environment
-from pipeline.support.shell_text import command
+from pipeline.support.shell_text import command, key_of
 
 _TEMPLATES = [
     Path(__file__).parent / name
@@ -202,7 +202,7 @@ def rebuild(path: Path, overrides: list[str]) -> Report:
     """A study's report once more. Its imported runs are those of its `runs.csv`."""
     saved, folder = manifest.read(path), manifest.folder_of(path)
     job = saved.jobs_with(overrides, _CHANGEABLE)[0]
-    changed = {text.lstrip("+").partition("=")[0] for text in overrides}
+    changed = set(map(key_of, overrides))
     output = writable_folder("output", job.output) if "output" in changed else folder
     check_output(output)
     where = (

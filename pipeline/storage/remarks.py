@@ -47,8 +47,8 @@ def _schedule(label: str, remarks: list[dict[str, Any]]) -> Iterator[str]:
     amount = f"{given[0]:,}" + (f" to {given[-1]:,}" if len(given) > 1 else "")
     least = min(remark["schedule_used"] for remark in fitted)
     yield (
-        f"{label} counts iterations, so it was given {amount}: as many as the budget pays for, by"
-        " pilot runs on a test function."
+        f"{label} counts iterations, so it was given {amount}, which use up the budget of "
+        "evaluations."
         + (f" The budget ended one run at {least:.0%} of that schedule." if least < 0.9 else "")
     )
 

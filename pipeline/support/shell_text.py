@@ -74,3 +74,7 @@ def command(arguments: Sequence[str]) -> str:
 def numbered(name: str, number: int, separator: str = "_") -> str:
     """The first of several keeps the plain name."""
     return name if number == 1 else f"{name}{separator}{number}"
+
+
+def key_of(argument: str) -> str:
+    return argument.lstrip("+").partition("=")[0]

@@ -8,9 +8,8 @@ import warnings
 from typing import Any
 
 from mkoa.core.space import Range, Space
-from pipeline.model.tunings import Values
+from pipeline.model.tunings import RANDOM_TRIALS, Values
 
-_RANDOM_TRIALS = 16
 _CANDIDATES = 24
 _DIGITS = 3  # Or more in a narrow range. What a table prints must be the setting.
 
@@ -46,7 +45,7 @@ class Sampler:
                 multivariate=True,
                 constant_liar=True,
                 group=False,
-                n_startup_trials=_RANDOM_TRIALS,
+                n_startup_trials=RANDOM_TRIALS,
                 n_ei_candidates=_CANDIDATES,
             )
             self._study = optuna.create_study(sampler=sampler, direction="minimize")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from tqdm import tqdm
 
 from pipeline.model.cells import Cell
-from pipeline.model.tunings import Tuned
+from pipeline.model.tunings import RANDOM_TRIALS, Tuned
 from pipeline.planning.plan import Plan
 from pipeline.planning.tunings import Tuning
 from pipeline.storage.script_history import with_first_texts
@@ -32,6 +32,8 @@ def _show_spaces(plan: Plan, rounds: Rounds) -> None:
     print(f"  effort      {first.trials:,} trials (parameter settings) each, on {functions}")
     print(f"  runs        {rounds.size:,} at most")
     print(f"  workers     {rounds.placement.text()}")
+    if first.trials <= RANDOM_TRIALS:
+        print(f"  Note: up to {RANDOM_TRIALS} trials are only random. For a paper, use more.")
     spaces = {tuning.training[0].label: tuning.space for tuning in plan.tunings}
     for label in dict.fromkeys(cell.label for cell in plan.cells):
         ranges = "; ".join(f"{name} {values}" for name, values in spaces.get(label, {}).items())

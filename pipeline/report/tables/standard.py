@@ -27,7 +27,7 @@ from pipeline.support.shell_text import plural
 SIGNS = {pairwise.BETTER: "+", pairwise.SAME: "=", pairwise.WORSE: "−"}
 _PUBLISHED = dict.fromkeys(
     ("ranking", "ranksum", "ranksum_holm", "details", "comparison"),
-    "Against published figures, the test is Welch's, of the gap beyond their rounding.",
+    "Published means get Welch's test instead, which allows for their rounding.",
 ) | dict.fromkeys(("summary", "errors"), "Published figures are a paper's own, and not from runs.")
 LARGEST_DESIGN = 30  # Variables. Larger ones are shown as solutions.
 _DESIGNS = {"designs": range(21), "large_designs": range(21, LARGEST_DESIGN + 1)}

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from mkoa.catalogue import facts_of
 from mkoa.problems import SUITES, get_suite
+from pipeline.model.presentation import stem
 from pipeline.report.formats.latex import escape
 from pipeline.report.user_files import OWN_REFERENCES
 
@@ -31,6 +32,11 @@ def of_method(method: str) -> str:
     return cite(facts.citation if facts else "")
 
 
+def key_for(name: str) -> str:
+    """BibTeX takes no spaces, commas or braces in a key."""
+    return re.sub(r"[\s,{}%#~\\\"]", "", stem(name))
+
+
 def of_user(names: Iterable[str], own_references: str) -> str:
     """For the user's entry whose key is one of an algorithm's `names`, in any case."""
     wanted = {name.lower() for name in names}
@@ -48,7 +54,7 @@ def plain(text: str) -> str:
 def as_latex(paragraphs: Iterable[str], uncited: Sequence[str]) -> str:
     lines = ["% Needs references.bib. methods_alone.tex typesets it."]
     lines += [
-        f"% To cite {escape(name)}, add an entry with that key to {OWN_REFERENCES}."
+        f"% To cite {escape(name)}, add an entry with the key {key_for(name)} to {OWN_REFERENCES}."
         for name in uncited
     ]
     for paragraph in paragraphs:

@@ -8,8 +8,7 @@ from pipeline.analysis import exact, summaries
 from pipeline.analysis.comparisons import GOOD
 from pipeline.analysis.findings import Findings
 from pipeline.analysis.ties import ROUNDING
-from pipeline.model.presentation import stem
-from pipeline.model.tunings import FINAL_RUNS, FINALISTS
+from pipeline.model.tunings import FINAL_RUNS, FINALISTS, RANDOM_TRIALS
 from pipeline.report.results import Results
 from pipeline.report.text import citations
 from pipeline.report.text.citations import cite
@@ -20,7 +19,9 @@ from pipeline.support.shell_text import plural
 def own_citation(algorithm: str, results: Results) -> str:
     """The user's entry may have the algorithm's label as its key, or its name."""
     spellings = algorithm, results.names.get(algorithm, algorithm)
-    return citations.of_user([*spellings, *map(stem, spellings)], results.own_references)
+    return citations.of_user(
+        [*spellings, *map(citations.key_for, spellings)], results.own_references
+    )
 
 
 def _design(found: Findings, results: Results) -> Iterator[str]:
@@ -64,12 +65,15 @@ def _tuning(found: Findings, results: Results) -> Iterator[str]:
         else first.suite
     )
     dim = f" in {first.dim} dimensions" if first.dim else ""
+    proposed = "random"
+    if len(first.trials) > RANDOM_TRIALS:
+        proposed = f"proposed by Optuna's TPE sampler{cite('akiba2019optuna')}"
     yield (
         f"Before the comparison, we tuned {who} with the same effort on "
         f"{plural(len(first.functions), 'function')} of {suite}{dim}, which the comparison does "
-        f"not contain. Optuna's TPE sampler{cite('akiba2019optuna')} proposed "
-        f"{len(first.trials)} trials, the first being the defaults, and each had one run on each "
-        "function. A trial was scored by its results relative to those of the defaults. The best "
+        f"not contain. Each had {len(first.trials)} trials, with one run on each function. The "
+        f"first trial was the defaults, and the others were {proposed}. "
+        "A trial was scored by its results relative to those of the defaults. The best "
         f"{FINALISTS} trials and the defaults were run {FINAL_RUNS} more times, and the best of "
         "these was chosen. Tuning, selection and comparison had separate seeds."
     )
@@ -79,8 +83,10 @@ def _tuning(found: Findings, results: Results) -> Iterator[str]:
 
 def _rules(found: Findings, results: Results) -> Iterator[str]:
     if cells := results.cells_in(found.comparison):
+        has_imports = (found.comparison.runs.source != "").any()
+        whose = "In our own runs, a run's" if has_imports else "A run's"
         yield (
-            "A run's result is the best point that it evaluated, and no point outside the bounds"
+            f"{whose} result is the best point that it evaluated, and no point outside the bounds"
             " was evaluated."
         )
     if noisy := results.noisy_functions(found.comparison):
@@ -112,8 +118,9 @@ def _tests(found: Findings) -> Iterator[str]:
         form = normal if fewest >= exact.EXACT_BELOW else "exact"
         if fewest < exact.EXACT_BELOW <= most:
             form = f"exact below {exact.EXACT_BELOW} runs, else {normal}"
+        rivals = "each other algorithm" + (" that has runs" if found.cells.published.any() else "")
         yield (
-            f"On each function, {found.reference} was compared with each other algorithm by a"
+            f"On each function, {found.reference} was compared with {rivals} by a"
             f" two-sided Wilcoxon rank-sum test{cite('wilcoxon1945,mann1947')} ({form}) at the"
             f" {found.alpha:g} level, with Holm's correction{cite('holm1979')} over all"
             f" {plural(found.tests.p.count(), 'test')}; effect sizes are Vargha and Delaney's"

@@ -12,7 +12,7 @@ from pipeline.model.cell_key import STALLED
 from pipeline.model.presentation import stem
 from pipeline.report.results import Results
 from pipeline.report.text.narrative import listed
-from pipeline.support.shell_text import command, file_name, plural
+from pipeline.support.shell_text import command, file_name, key_of, plural
 from pipeline.support.shell_text import listed as shortened
 
 ENOUGH_RUNS, USUAL_RUNS = 20, 30
@@ -32,18 +32,14 @@ class Question(NamedTuple):
     command: str = ""  # That meets it.
 
 
-def _key(argument: str) -> str:
-    return argument.lstrip("+").partition("=")[0]
-
-
 class _Study:
     def __init__(self, findings: list[Findings], results: Results) -> None:
         self.findings, self.results = findings, results
 
     def command(self, *overrides: str, dropped: Sequence[str] = ()) -> str:
         """This study's command with other values. Empty if it computes nothing."""
-        gone = {*map(_key, overrides), *dropped}
-        kept = [text for text in self.results.arguments if _key(text) not in gone]
+        gone = {*map(key_of, overrides), *dropped}
+        kept = [text for text in self.results.arguments if key_of(text) not in gone]
         return command([*kept, *overrides]) if self.results.cells else ""
 
     def in_evaluations(self, *overrides: str) -> str:
@@ -110,7 +106,7 @@ def _rival(study: _Study) -> tuple[str, str]:
     if any((facts := facts_of(name.lower())) and facts.is_strong for name in spellings):
         return "", ""
     lack = "No rival is a contest winner or CMA-ES."
-    given = [text for text in results.arguments if _key(text) == "algorithm"]
+    given = [text for text in results.arguments if key_of(text) == "algorithm"]
     methods = dict.fromkeys(results.methods.get(cell.algorithm, "") for cell in results.cells)
     if "" in methods and not given:  # A config names the user's file.
         return lack, ""
@@ -150,7 +146,7 @@ def _centre(study: _Study) -> tuple[str, str]:
         known = {*comparison.facts.centred, *results.centred.get(comparison.suite, ())}
         if centred := [function for function in comparison.functions if function in known]:
             usual = f"The best point of {shortened(centred)} lies at the centre of the box."
-            audit = [text for text in results.arguments if _key(text) == "algorithm"]
+            audit = [text for text in results.arguments if key_of(text) == "algorithm"]
             return comparison.facts.centre_note or usual, command(
                 ["experiment=centre_bias", *audit]
             )
@@ -160,7 +156,7 @@ def _centre(study: _Study) -> tuple[str, str]:
 def _overlap(study: _Study) -> tuple[str, str]:
     if not study.results.overlaps:
         return "", ""
-    given = [text for text in study.results.arguments if _key(text) == "suite"]
+    given = [text for text in study.results.arguments if key_of(text) == "suite"]
     first = given[-1].partition(",")[0] if given else f"suite={study.results.cells[0].suite}"
     return " ".join(study.results.overlaps), study.command(first)
 

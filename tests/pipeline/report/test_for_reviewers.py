@@ -130,3 +130,13 @@ def test_up_to_nine_algorithms_have_colours_of_their_own_and_the_reference_stand
 
 def test_the_vector_c_counts_violations_by_their_size():
     assert scores.violation_counts(np.array([0, 3, 1, 0.5, 0.01, 0.002, 0])) == (1, 3, 1)
+
+
+def test_the_key_that_the_methods_ask_for_is_one_that_bibtex_takes(here):
+    here.write({"t.csv": "algorithm,function,mean_error,std,n\nBig Heron,F1,5,1,30"})
+    arguments = *SMALL, "algorithm=de", "compare_with=[t.csv]"
+    methods = study(*arguments).folder / "methods.tex"
+    assert "with the key BigHeron to" in methods.read_text()
+    methods.with_name("own_references.bib").write_text("@misc{BigHeron, title={Herons}}")
+    study(*arguments)
+    assert r"(published)~\cite{BigHeron}" in methods.read_text()

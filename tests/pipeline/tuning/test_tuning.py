@@ -102,7 +102,7 @@ def test_an_algorithm_of_the_users_is_tuned_on_a_part_of_their_problems(here, op
     common = "algorithm=pulled.py,random", "suite=mine.py", "suite.functions=[second,third]"
     common += "budget.evaluations=20", "seed.runs=4", "mlflow.enabled=false", "trial.refuse=false"
     space = "tune.space={pull:{low:0,high:10},rule:[a,b]}"
-    common += "tune=mine.py", "tune.functions=[first]", "tune.trials=16", space
+    common += "tune=mine.py", "tune.functions=[first]", "tune.trials=24", space
     pipeline.run(*common)
     stored = here.stored_lines()
     here.write({"pulled.py": f"{PULLED}# A comment changes nothing."})
