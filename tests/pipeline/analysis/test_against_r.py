@@ -145,9 +145,26 @@ def test_the_runs_are_as_awkward_as_promised_and_every_table_is_checked(both):
     assert set(SIGNS) - {"worse"} < set(both.tests.verdict) and both.ranking.p[0] < 0.05
     assert (both.tests.verdict != both.tests.verdict_holm).any()
     checked = "ranking ablation signed_rank posthoc runtime summary errors designs ranksum details"
-    assert both.study.tables.keys() == {*checked.split(), "ranksum_holm"} | (
-        {"success"} if both.target else set()
+    assert both.study.tables.keys() == {
+        *checked.split(),
+        "ranksum_holm",
+        "comparison",
+        "parameters",
+    } | ({"success"} if both.target else set())
+
+
+def test_the_comparison_repeats_the_tables_that_r_checks(both):
+    comparison, summary = (
+        both.study.tables[name].set_index(["function", "statistic"])[ALGORITHMS]
+        for name in ("comparison", "summary")
     )
+    assert (
+        comparison.drop("sign", level=1)
+        .drop("all")
+        .equals(summary.drop("best", level=1).drop("all"))
+    )
+    for (function, algorithm), verdict in both.tests.verdict.items():
+        assert comparison[algorithm][function, "sign"] == SIGNS[verdict]
 
 
 def best_cells(both, function, column):
