@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 WINDOWS ?= $(HOME)/.cache/mkoa-windows
 export PATH := $(BIN):$(PATH)
 
-.PHONY: docs reference tutorial study quick test windows lint mutants revisions paper benchmarks
+.PHONY: docs reference tutorial study quick test test-all windows lint mutants revisions paper benchmarks
 
 study: .venv/.installed
 	"$(BIN)/python" -m pipeline suite=cec2017 -m
@@ -12,6 +12,9 @@ quick: .venv/.installed-dev
 	"$(BIN)/python" -m pytest -n 2 --dist loadfile -m "not servers and not slow"
 
 test: .venv/.installed-dev
+	"$(BIN)/python" -m pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not long"
+
+test-all: .venv/.installed-dev
 	"$(BIN)/python" -m pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 windows:

@@ -74,7 +74,9 @@ def test_the_citation_has_this_version():
 
 
 @pytest.mark.servers
-@pytest.mark.parametrize("name", ["tutorial.md", "tutorial-matlab.md"])
+@pytest.mark.parametrize(  # The notebook has the commands of the first.
+    "name", [pytest.param("tutorial.md", marks=pytest.mark.long), "tutorial-matlab.md"]
+)
 def test_the_tutorials_commands_run(reader, octave, name):
     page = (DOCS / name).read_text("utf-8")
     files = dict(re.findall(r'(?s)```\w+ title="(.+?)"\n(.*?)```', page))

@@ -20,6 +20,11 @@ FIREFLY = ROOT / "examples" / "firefly.m"
 DRAW = "lb + rand(1, dim) .* (ub - lb)"
 
 
+long_with_files = pytest.mark.parametrize(
+    "transport", ["", pytest.param("files", marks=pytest.mark.long)], indirect=True
+)
+
+
 @pytest.fixture(scope="module", params=["", "files"], ids=["pipes", "files"])
 def transport(request):
     with pytest.MonkeyPatch.context() as patch:
@@ -158,6 +163,7 @@ def test_a_try_around_the_objective_cannot_outlast_the_budget(run):
     ],
 )
 @pytest.mark.only_octave
+@long_with_files
 def test_errors_say_where_and_what_to_do(run, body, message):
     with pytest.raises(MatlabError, match=message):
         run(body)
@@ -228,6 +234,7 @@ def test_short_functions_of_toolboxes(run):
     np.testing.assert_allclose(run(body)[1], expected, rtol=1e-12)
 
 
+@long_with_files
 def test_check_and_review(here):
     body = "rng(1); for t = 1:T, for i = 1:N, best = fobj(2 * ub .* rand(1, dim)); end, end"
     here.write({"loose.m": f"function best = loose(N, T, lb, ub, dim, fobj)\n{body}"})

@@ -135,6 +135,7 @@ def unsteady_head(tmp_path_factory, monkeypatch):
     return hooks / "died"
 
 
+@pytest.mark.long
 def test_a_machine_that_is_no_node_runs_a_study_through_the_client(
     folder, port, unsteady_head, nodes
 ):

@@ -27,6 +27,10 @@ STUDY = (
 )
 UNTRACKED = "mlflow.enabled=false"
 OUTPUT = "results/cec2017"
+# For faults of the driver, in which the kind of workers plays little part.
+long_on_ray = pytest.mark.parametrize(
+    "folder", [pytest.param("ray", marks=pytest.mark.long), "pool"], indirect=True
+)
 
 
 @pytest.fixture(scope="module")
@@ -86,6 +90,7 @@ def test_killed_and_terminated_workers(folder, undisturbed):
     assert folder.digests(OUTPUT) == undisturbed
 
 
+@long_on_ray
 def test_a_full_disk_then_a_damaged_store(folder, undisturbed):
     process = under_way(folder, UNTRACKED)
     (file,) = folder.path.glob("results/store/v1/*.runs")
@@ -100,6 +105,7 @@ def test_a_full_disk_then_a_damaged_store(folder, undisturbed):
     assert folder.digests(OUTPUT) == undisturbed
 
 
+@long_on_ray
 def test_two_studies_at_once(folder, undisturbed):
     for process in [folder.start(*STUDY) for _ in range(2)]:
         assert "unlogged" not in folder.finish(process)
@@ -168,6 +174,7 @@ def test_a_hopeless_study_stops_early(folder):
     assert counts.error + counts.skipped == 1000 and 10 <= counts.error < 30
 
 
+@long_on_ray
 def test_a_driver_without_memory_says_so(folder):
     process = under_way(folder, UNTRACKED)
     driver = psutil.Process(process.pid)

@@ -16,6 +16,7 @@ SMALL = """overrides:
 """
 
 
+@pytest.mark.long
 def test_dvc_repro_at_a_small_size(tmp_path):
     for name in ("mkoa", "pipeline", "conf"):
         shutil.copytree(ROOT / name, tmp_path / name)
