@@ -223,7 +223,7 @@ def _as_budget(options: dict[str, Any], **given: Any) -> Budget:
 
 
 def _watcher(callback: Any) -> Callable[[Run], bool] | None:
-    from scipy.optimize import OptimizeResult
+    from mkoa.printed_result import PrintedResult
 
     if callback is None:
         return None
@@ -241,7 +241,7 @@ def _watcher(callback: Any) -> Callable[[Run], bool] | None:
             facts["solution"] = run.problem.solution(x)
         try:
             if wants_result:
-                return bool(callback(intermediate_result=OptimizeResult(x=x, fun=value, **facts)))
+                return bool(callback(intermediate_result=PrintedResult(x=x, fun=value, **facts)))
             return bool(callback(x))
         except StopIteration:
             return True

@@ -32,7 +32,7 @@ def advise(result: Result, handling: ConstraintRule) -> None:
 
 
 def as_scipys(result: Result, problem: Problem) -> "OptimizeResult":
-    from scipy.optimize import OptimizeResult  # A slow import, which studies do not need.
+    from mkoa.printed_result import PrintedResult  # A slow import, which studies do not need.
 
     message = _message(result)
     error = error_of(result.value, problem.optimum, problem.maximize)
@@ -47,7 +47,7 @@ def as_scipys(result: Result, problem: Problem) -> "OptimizeResult":
     curve = np.column_stack([result.curve["evaluation"], result.curve["value"]])
     if len(curve) and curve[-1, 0] < result.evaluations:
         curve = np.vstack([curve, [result.evaluations, curve[-1, 1]]])
-    return OptimizeResult(
+    return PrintedResult(
         x=result.x,
         fun=result.value,
         nfev=result.evaluations,

@@ -8,7 +8,7 @@ import pytest
 from commands import posix_only
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult
 
-from mkoa import Problem, check_algorithm, get_problem, minimize
+from mkoa import Choice, Problem, check_algorithm, get_problem, minimize
 
 BOX = [(-5, 5)] * 2
 
@@ -171,6 +171,19 @@ def test_an_own_algorithm_on_global_random_state_is_reproducible_and_leaves_it_a
     assert first.x.tolist() == again.x.tolist() and (first.x != other.x).all()
     assert first.nfev == 1 and "before the end" in first.message
     assert state == (random.getstate(), np.random.get_state()[1].tolist())
+
+
+@pytest.mark.parametrize("option", [{}, {1: 2}, "plain"])
+def test_a_result_can_be_printed(option):
+    assert "nfev: 40" in str(minimize(lambda x: x @ x, [(-5, 5)] * 3, method="gwo", maxfev=40))
+    seen = []
+    result = minimize(
+        Problem(lambda setting: 1.5, variables={"setting": Choice([option])}),
+        method="gwo",
+        maxfev=70,
+        callback=lambda intermediate_result: seen.append(str(intermediate_result)),
+    )
+    assert all(f"'setting': {option!r}" in text for text in (str(result), seen[0]))
 
 
 def sampler(draw):
