@@ -4,7 +4,7 @@ import faulthandler
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -19,8 +19,8 @@ def _expire(*_: Any) -> None:
 
 
 @contextmanager
-def _handled(kind: int) -> Iterator[None]:
-    before = signal.signal(kind, _expire)
+def _handled(kind: int, handler: Callable[..., None] = _expire) -> Iterator[None]:
+    before = signal.signal(kind, handler)
     try:
         yield
     finally:
@@ -32,16 +32,23 @@ if sys.platform == "win32":
     @contextmanager
     def _interrupted_after(seconds: float) -> Iterator[None]:
         """Windows has no timer with a signal, and only SIGINT ends a `sleep` there."""
-        ended = threading.Event()
+        is_due, ended, usual = threading.Event(), threading.Event(), signal.getsignal(signal.SIGINT)
+
+        def handle(*arguments: Any) -> None:
+            if is_due.is_set():
+                _expire()
+            elif callable(usual):  # It is the user's Ctrl-C.
+                usual(*arguments)
 
         def interrupt() -> None:
             wait = seconds
             while not ended.wait(wait):
+                is_due.set()
                 signal.raise_signal(signal.SIGINT)
                 wait = _REPEAT
 
         thread = threading.Thread(target=interrupt, daemon=True)
-        with _handled(signal.SIGINT):
+        with _handled(signal.SIGINT, handle):
             thread.start()
             try:
                 yield

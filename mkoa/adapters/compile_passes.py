@@ -112,7 +112,7 @@ class _Editor:
             shape = self._origin(call.args[0])
             if getattr(shape, "op", "") == "build_list" and shape.items:
                 call.args[0] = self._new(ir.Expr.build_tuple(shape.items, self._loc))
-        if name in _FUNCTIONS and "axis" in keywords and not call.args:
+        if name in _FUNCTIONS and "axis" in keywords and not call.args and "a" not in keywords:
             call.func, call.args = self._global(_FUNCTIONS[name]), [callee.value]
 
     def _edit(self, statement: Any) -> None:

@@ -10,6 +10,8 @@ from mkoa.problems.suite import Suite
 
 
 class Bbob(Problem):
+    is_foreign = True
+
     def __init__(self, function: str, dim: int, instance: int) -> None:
         try:
             import ioh

@@ -91,7 +91,7 @@ class Problem:
     """
 
     constraint_count: int | None = None  # If known, a run notes its mean violation along the way.
-    is_foreign = False  # Whether another program computes it, one point at a time.
+    is_foreign = False  # Whether another program or library computes it.
     draws_unseen = False  # Whether that program may draw random numbers.
     notes: Sequence[str] = ()  # On what its file gives that is not used.
     # A run may set these on its own copy. One gives the objective's values at rows of points.

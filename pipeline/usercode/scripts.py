@@ -50,6 +50,11 @@ _SUFFIXES = (".py", *(language.suffix for language in LANGUAGES))
 _SPEC = re.compile(f"(.*(?:{'|'.join(map(re.escape, _SUFFIXES))}))(?::(.*))?")
 LOADER = CodePart("users' files", __name__)
 _OURS = tuple(str(ROOT / package) for package in ("mkoa", "pipeline"))
+_being_loaded: set[Path] = set()
+
+
+class _StartsItsStudy(UserError):
+    pass
 
 
 class Contents(NamedTuple):
@@ -238,6 +243,25 @@ def own_traceback(error: BaseException) -> str:
     return "".join(report.format()).rstrip()
 
 
+@contextmanager
+def _first_import(file: Path) -> Iterator[None]:
+    """Words its failures for the user."""
+    if file in _being_loaded:
+        raise _StartsItsStudy(
+            f"{file} starts a study of itself each time that the study imports it. Put the call "
+            'of pipeline.run under `if __name__ == "__main__":`, or into another file'
+        )
+    _being_loaded.add(file)
+    try:
+        yield
+    except _StartsItsStudy:
+        raise
+    except (Exception, SystemExit) as error:
+        raise UserError(f"{file} fails when imported:\n{own_traceback(error)}") from None
+    finally:
+        _being_loaded.remove(file)
+
+
 @dataclass(frozen=True)
 class Opened:
     script: Script
@@ -296,11 +320,12 @@ class Scripts:
         _gather(MAIN, file, file.parent, sources)
         script = _placed(Script(sources, self._snapshot.home, named=self._named))
         cached: list[str] = []
-        try:
-            with watch_of([script]) as watch, loaded(script, cached=cached) as module:
-                paths = {name: module_path(imported) for name, imported in own_modules().items()}
-        except (Exception, SystemExit) as error:
-            raise UserError(f"{file} fails when imported:\n{own_traceback(error)}") from None
+        with (
+            _first_import(file),
+            watch_of([script]) as watch,
+            loaded(script, cached=cached) as module,
+        ):
+            paths = {name: module_path(imported) for name, imported in own_modules().items()}
         for name, path in paths.items():
             if path and name not in sources and name not in script.packages:
                 sources[name] = Source(os.path.abspath(path), _text(Path(path)))

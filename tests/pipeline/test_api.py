@@ -91,6 +91,14 @@ def test_names_stay_text_in_the_data_frames(folder):
     assert "=1+1" in repr(pipeline.load(study.folder))
 
 
+def test_a_file_that_starts_its_own_study_is_told_how_to(folder):
+    lines = "import mkoa, pipeline", "bowl = mkoa.Problem(sum, [(0, 1)])"
+    folder.write({"both.py": "\n".join([*lines, "pipeline.run('suite=both.py')"])})
+    for _ in range(2):
+        with pytest.raises(pipeline.UserError, match=r"^\S+both.py starts a study .*__main__"):
+            pipeline.run("suite=both.py")
+
+
 def test_mistakes_are_exceptions():
     for wrong in (["algorithm=nope"], [["seed.runs=1"]], ["--help"], ["--nonsense"]):
         with pytest.raises(pipeline.UserError):

@@ -175,6 +175,7 @@ def first_obstacles(fun, bounds, budget, rng):
     kept = copy.copy(x)
     fun(abs(x) + np.size(x, 0))
     x.sort(axis=0)
+    fun(np.mean(a=x, axis=0))
     fun(x + np.sort(kept, axis=1) + np.argsort(kept, axis=0) + copy.deepcopy(kept).mean(axis=0))
 
 

@@ -187,7 +187,8 @@ def test_a_pool_of_the_users_gets_whole_generations():
 
 
 def test_workers_that_cannot_help_are_named():
-    with pytest.warns(match="workers has no effect"):
-        minimize(get_problem("cec2017", 1, 10), maxfev=60, workers=2)
+    for suite in ("cec2017", "bbob"):
+        with pytest.warns(match="workers has no effect"):
+            minimize(get_problem(suite, 1, 10), maxfev=60, workers=2)
     with pytest.raises(ValueError, match="workers, if not -1"):
         minimize(bowl, BOX, workers=0)
