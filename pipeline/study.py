@@ -154,8 +154,7 @@ def _advise(plan: Plan, stored: StoredRuns, runs: pd.DataFrame, computed: set[st
     plain = {
         cell.label
         for cell in plan.cells
-        if cell.algorithm.adapter in ("Function", "PythonCall")
-        if not (cell.algorithm.compiled or cell.problem.script or cell.budget.seconds)
+        if cell.algorithm.may_compile and not (cell.problem.script or cell.budget.seconds)
     }
     if (seconds := runs.seconds[runs.algorithm.isin(plain & computed)].sum()) > SLOW_SECONDS:
         print(

@@ -38,6 +38,7 @@ class AlgorithmSpec:
     script: Script | None = None
     adapter: str = ""  # For a script: its entry in ADAPTERS.
     compiled: bool = False  # Whether the script's function is.
+    may_compile: bool = False  # Whether it is a plain function that is not.
     warnings: Sequence[str] = ()  # From its trial. Each follows its name.
     scratch: Sequence[str] = ()  # Files that its runs write and then read, by its trial.
 

@@ -42,7 +42,7 @@ def _spot(row: Any, names_the_file: bool) -> str:
     return name + within + (f", column {int(row.column) + 1}" if has_column else "")
 
 
-def samples(rows: pd.DataFrame) -> list[str]:
+def samples(rows: pd.DataFrame, with_errors: bool = False) -> list[str]:
     """The first, a middle and the last value, as the file has them."""
     good = rows[rows.number.notna()]
     lines = []
@@ -53,6 +53,8 @@ def samples(rows: pd.DataFrame) -> list[str]:
         what = f": mean {kind}" if row.published else f", run {row.run}: {kind}"
         spot = _spot(row, rows.file.nunique() > 1)
         lines.append(f"{', '.join(names)}{what} {row.number:.10g} ({spot})")
+        if with_errors and kind == "value" and not pd.isna(row.error):
+            lines[-1] += f", so its error is {row.error:.10g}"
     return lines or ["No run has a number."]
 
 

@@ -58,7 +58,7 @@ def _outcome(hints: Hints, mend: Mend, read: Read, further: int) -> str | None:
         return f"It then needs imports.{min(keys)}." if is_open else None
     if plausibility.is_doubtful(rows, allows_sorted="sorted" in mend.when):
         return None
-    samples = account.samples(rows)
+    samples = account.samples(rows, with_errors=mend.key == "values")
     return f"That reads: {samples[len(samples) // 2]}"
 
 

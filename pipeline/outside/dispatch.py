@@ -229,7 +229,7 @@ class Reader:
                     yield from ((file, part) for part in self._of_study(file))
                 elif not studies.isdisjoint(file.path.parents) or defined.is_defined(file):
                     continue
-                elif is_given and file.path.suffix == ".py":
+                elif is_given and file.path.suffix.lower() == ".py":
                     yield file, self._of_own_reader(file)
                 elif file.path.name in results and _is_among_code(file):
                     left[_COPY].append(file.path.name)

@@ -222,7 +222,7 @@ def _read_or_advise(
         )
         if len(files) > 1 and not isinstance(error, NothingThere | Implausible):
             text += f"\nIf {culprit.path.name} holds no results, add it to imports.ignore."
-        if path.suffix != ".py":
+        if path.suffix.lower() != ".py":
             text += f"\n{own_reader.starter(culprit)}"
         raise UserError(text) from None
 

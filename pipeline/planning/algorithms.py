@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from types import FunctionType
 from typing import NamedTuple
 
 from mkoa.adapters.compiled import Compiled
@@ -87,13 +88,15 @@ def algorithm_of(job: Job, setting: Setting, scripts: Scripts, trials: Trials) -
         algorithm.check_size(parameters, max(setting.dims))
     if trials.switches.refuse:
         _refuse_the_meaningless(str(name), found)
+    function = getattr(algorithm, "function", None)
     spec = AlgorithmSpec(
         str(name),
         method,
         parameters,
         script,
         adapter=type(algorithm).__name__ if script else "",
-        compiled=isinstance(getattr(algorithm, "function", None), Compiled),
+        compiled=isinstance(function, Compiled),
+        may_compile=bool(script) and isinstance(function, FunctionType),
         warnings=warnings_of(found, job.run_folders is True),
         scratch=found.verdict.scratch,
     )

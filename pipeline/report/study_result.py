@@ -64,7 +64,7 @@ class Study:
     name : str
         The study's name.
     runs : pandas.DataFrame
-        A row per run, with the columns of `runs.csv`.
+        A row per run, with the columns of `runs.csv`. As there, a point `x` is JSON text.
     curves : pandas.DataFrame
         For each algorithm and function, the median, mean and quartiles of the best result so far
         at up to 120 numbers of evaluations, as in `curves.csv`.

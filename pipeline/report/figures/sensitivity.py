@@ -71,7 +71,7 @@ def _lines(sweeps: Sequence[Sensitivity]) -> tuple[Figure, str]:
         crowded = len(values) * len(keys) > 14
         axes.set_xticks(range(len(values)), _labels(values), rotation=90 if crowded else 0)
         axes.set_xlabel(wrapped(key, WIDTH / len(keys) - 0.5))
-    panels[0].set_ylabel(_RANK)
+    panels[0].set_ylabel(f"{_RANK}\n(lower is better)")
     how = "with 95% intervals" if len(keys) == 1 else "averaged over the other parameters"
     return figure, f"Mean rank against the parameter's value, {how}. Lower is better."
 

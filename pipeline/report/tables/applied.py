@@ -54,7 +54,9 @@ def solutions(found: Findings) -> Table | None:
                 lines.append(["(violation)", Number(run.violation, ".3g")])
             lines += [["(evaluations)", used(found, run.algorithm)], *_variables(run)]
             rows += ([function, run.algorithm, *line] for line in lines)
-    caption = "Each algorithm's best run. In an array, 1 is true. runs.csv has every digit."
+    caption = "Each algorithm's best run. The values are rounded; runs.csv has every digit."
+    if runs.solution.str.contains(r"\[(?:true|false)").any():
+        caption += " In an array, 1 is true."
     header = ["function", "algorithm", "variable", "value"]
     return (
         titled(found, "solutions", "Best solutions", caption, header, rows, keys=3)

@@ -46,10 +46,15 @@ def _design(found: Findings, results: Results) -> Iterator[str]:
         f"{suite}{dim}, with {times} per algorithm and function and {budget}."
     )
     yield comparison.facts.note
+    imported = comparison.runs[comparison.runs.source != ""]
+    unknown = list(imported.algorithm[imported.evaluations.isna()].unique())
     if len(used := found.evaluations.used.dropna()):
         spent = listed(f"{value:,.0f} ({name})" for name, value in used.items())
         same = f"{used.iloc[0]:,.0f}"
-        yield f"A run used on average {same if used.nunique() == 1 else spent} evaluations."
+        is_alike = used.nunique() == 1 and not unknown
+        yield f"A run used on average {same if is_alike else spent} evaluations."
+    if unknown:
+        yield f"We could not check how many evaluations {listed(unknown)} used."
 
 
 def _tuning(found: Findings, results: Results) -> Iterator[str]:
@@ -113,18 +118,18 @@ def _rules(found: Findings, results: Results) -> Iterator[str]:
 
 def _tests(found: Findings) -> Iterator[str]:
     fewest, most = found.cells.runs.min(), found.cells.runs.max()
-    if found.tests.p.count():
+    if count := found.tests.p.count():
         normal = "normal approximation with tie and continuity corrections"
         form = normal if fewest >= exact.EXACT_BELOW else "exact"
         if fewest < exact.EXACT_BELOW <= most:
             form = f"exact below {exact.EXACT_BELOW} runs, else {normal}"
         rivals = "each other algorithm" + (" that has runs" if found.cells.published.any() else "")
+        holm = f", with Holm's correction{cite('holm1979')} over all {count:,} tests"
         yield (
             f"On each function, {found.reference} was compared with {rivals} by a"
             f" two-sided Wilcoxon rank-sum test{cite('wilcoxon1945,mann1947')} ({form}) at the"
-            f" {found.alpha:g} level, with Holm's correction{cite('holm1979')} over all"
-            f" {plural(found.tests.p.count(), 'test')}; effect sizes are Vargha and Delaney's"
-            f" A12{cite('vargha2000')}."
+            f" {found.alpha:g} level{holm if count > 1 else ''}; effect sizes are Vargha and"
+            f" Delaney's A12{cite('vargha2000')}."
         )
     if len(stated := found.cells.algorithm[found.cells.published].unique()):
         yield (

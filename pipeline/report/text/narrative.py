@@ -146,7 +146,7 @@ def noise_rule(noisy: Mapping[str, int]) -> str:
     """`noisy` has the number of fresh evaluations of each noisy function."""
     counts = " or ".join(map(str, sorted(set(noisy.values()))))
     return (
-        f"Because of the noise in {listed(noisy)}, a run's result there is the mean of {counts} "
+        f"On a noisy function ({', '.join(noisy)}), a run's result is the mean of {counts} "
         "fresh evaluations at its best point, which are outside the budget."
     )
 

@@ -76,10 +76,8 @@ def _evaluations(study: _Study) -> tuple[str, str]:
             return (f"{found.comparison.title}. {lack}" if study.findings[1:] else lack), mend
     runs = study.results.runs
     if len(unknown := runs.algorithm[(runs.source != "") & runs.evaluations.isna()].unique()):
-        return (
-            f"The evaluations of {listed(unknown)} are unknown, so fairness cannot be checked.",
-            "",
-        )
+        lack = f"The evaluations of {listed(unknown)} are unknown, so fairness cannot be checked."
+        return f"{lack} If you know them, set imports.evaluations.", ""
     return "", ""
 
 
@@ -88,7 +86,10 @@ def _runs(study: _Study) -> tuple[str, str]:
     ours = study.results.runs.query("source == ''").run.max()
     if fewest < ENOUGH_RUNS:
         more = study.command(f"seed.runs={USUAL_RUNS}") if ours < ENOUGH_RUNS else ""
-        return f"With {plural(fewest, 'run')}, the tests have little power.", more
+        lack = f"With {plural(fewest, 'run')}, the tests have little power."
+        if more and (study.results.runs.source != "").any():
+            lack += " The command adds no runs to imported results."
+        return lack, more
     for tests in (found.tests for found in study.findings):
         if (tests.a12.isin((0, 1)) & (tests.verdict_holm == pairwise.SAME)).any():
             return (

@@ -102,6 +102,11 @@ def test_raw_values_at_their_optima_are_not_offered_as_errors(load):
     assert suggested(refusal(load, files)) == ["imports.values=best"]
 
 
+def test_a_raw_value_is_offered_with_its_error(load):
+    message = refusal(load, {"a.csv": "function,run,value\nF5,1,582.5\nF5,2,541.25\n"})
+    assert re.search(r"value 541.25 .*, so its error is 41.25\n", message)
+
+
 def test_only_the_column_that_can_be_the_function_is_offered(load):
     text = "Benchmark,Algorithm,Run,BestFitness,Conv_0,Conv_1\n"
     files = {

@@ -140,3 +140,20 @@ def test_the_key_that_the_methods_ask_for_is_one_that_bibtex_takes(here):
     methods.with_name("own_references.bib").write_text("@misc{BigHeron, title={Herons}}")
     study(*arguments)
     assert r"(published)~\cite{BigHeron}" in methods.read_text()
+
+
+def test_the_methods_do_not_vouch_for_the_evaluations_of_imported_runs(here):
+    here.write({"in.csv": "algorithm,function,error\nHeron,F1,3.5\nHeron,F1,9.5\nHeron,F1,4\n"})
+    done = study("algorithm=gwo", *SMALL, "suite.functions=[1]", "compare_with=[in.csv]")
+    methods = " ".join((done.folder / "methods.tex").read_text().split())
+    assert "on average 100 (GWO) evaluations" in methods and "over all 1" not in methods
+    assert "could not check how many evaluations Heron used" in methods
+    assert "set imports.evaluations" in (done.folder / "report.html").read_text("utf-8")
+
+
+def test_only_a_plain_function_is_advised_to_compile(here):
+    of_class = "class Search:\n    def __init__(self, budget, dim): ...\n"
+    of_class += "    def __call__(self, func):\n        for k in range(20): func([k * 9 - 90] * 10)"
+    here.write({"mine.py": RESTLESS, "search.py": of_class})
+    cells = planned("algorithm=mine.py,search.py,de", *SMALL, "trial.enabled=false").cells
+    assert {cell.label for cell in cells if cell.algorithm.may_compile} == {"mine"}
