@@ -1,6 +1,5 @@
 """One way through: plan -> execute -> store -> tracking, and analysis -> report."""
 
-import json
 import shlex
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
@@ -35,7 +34,7 @@ from pipeline.storage.lookup import StoredRuns
 from pipeline.storage.manifest import Manifest
 from pipeline.storage.store import Store
 from pipeline.support import terminal
-from pipeline.tracking.messages import SummaryOffer
+from pipeline.tracking.messages import RELEASE_MARK, SummaryOffer, view_of
 from pipeline.tracking.progress import follow, show_tracking
 from pipeline.tracking.tracker import Tracker
 from pipeline.tracking.tunings import tuning_offer
@@ -167,7 +166,7 @@ def _track(plan: Plan, report: "Report", tracker: Tracker) -> None:
     """The page gets its links before MLflow gets the page."""
     from pipeline.report.assembly import link_report
 
-    view = digest(report.key, json.dumps(report.labels))[:12]
+    view = view_of(report.key, report.labels)
     tracker.await_opening()
     link_report(report, tracker.link(view))
     if uri := plan.settings.tracking_uri:
@@ -175,7 +174,7 @@ def _track(plan: Plan, report: "Report", tracker: Tracker) -> None:
         content = folder, report.files, command, view, report.labels
         # Another MLflow must look at the database, whose schema may not be its own.
         revision = digest(report.revision, view, version("mlflow"), *report.files)
-        tracker.offer(SummaryOffer(report.key, revision, *content))
+        tracker.offer(SummaryOffer(report.key, RELEASE_MARK + revision, *content))
         follow(tracker)
         show_tracking(tracker, uri, view)
 

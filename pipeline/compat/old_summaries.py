@@ -12,5 +12,5 @@ def _results(table: Path) -> list[tuple[str, ...]]:
 
 
 def have_same_runs(first: Path, second: Path) -> bool:
-    """Release 0.1 keyed a summary in MLflow by its own source, so only its `runs.csv` tells."""
+    """A summary's key in MLflow can change with the release, so only its `runs.csv` tells."""
     return _results(first) == _results(second)

@@ -38,12 +38,14 @@ from pipeline.tracking import bulk, database, logged_run, schema, views
 from pipeline.tracking.holdings import KnownRun, known_runs
 from pipeline.tracking.logged_run import LoggedRun, Series
 from pipeline.tracking.messages import (
+    RELEASE_MARK,
     Offer,
     RunOffer,
     Start,
     SummaryOffer,
     TuningOffer,
     medians_name,
+    view_of,
 )
 from pipeline.tracking.tags import KEY, REPORT, REVISION
 
@@ -220,6 +222,8 @@ class Experiment:
             self._write(self.id, [self._logged_run(o) for o in wanted if isinstance(o, RunOffer)])
             self._write(self.id, [self._tuning(o) for o in wanted if isinstance(o, TuningOffer)])
             for summary in summaries:
+                if summary.key not in self._known:
+                    self._adopt_summary(summary)
                 if summary.view:
                     self._log_medians(summary)
                 if summary in wanted:
@@ -273,18 +277,29 @@ class Experiment:
         return logged_run.of_tuning(offer, int(time.time() * 1000)), None
 
     def _adopt_summary(self, offer: SummaryOffer) -> None:
-        """Take over the summary that release 0.1 logged of the same runs."""
+        """Take over the summary that another release logged of the same runs.
+
+        Its key may differ, since that covers the wording of the report's notes.
+        """
         for known in list(self._known.values()):
-            if known.revision is None and known.command == offer.command[:7000]:
+            is_of_this_release = (known.revision or "").startswith(RELEASE_MARK)
+            if known.command == offer.command[:7000] and not is_of_this_release:
                 with tempfile.TemporaryDirectory() as folder, suppress(MlflowException, OSError):
                     theirs = self._client.download_artifacts(known.id, "runs.csv", folder)
                     if have_same_runs(Path(theirs), Path(offer.folder, "runs.csv")):
                         self._known[offer.key] = known
+        if adopted := self._known.get(offer.key):
+            self._move_medians(view_of(adopted.key, offer.labels), offer)
+
+    def _move_medians(self, view: str, offer: SummaryOffer) -> None:
+        """From an earlier view to that of the offer."""
+        keys = {digest(view, name): digest(offer.view, name) for name in offer.labels}
+        for run in self._client.search_runs([self.medians_id], f"tags.`{REPORT}` = '{view}'"):
+            tags = [RunTag(REPORT, offer.view), RunTag(KEY, keys[run.data.tags[KEY]])]
+            self._client.log_batch(run.info.run_id, tags=tags)
 
     def _log_summary(self, offer: SummaryOffer) -> None:
         """A later revision of the same report takes the place of the earlier one."""
-        if offer.key not in self._known:
-            self._adopt_summary(offer)
         if offer.key in self._known:
             run_id = self._known[offer.key].id
         else:

@@ -1,11 +1,20 @@
 """What a study and its logging process say to each other."""
 
+import json
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from mkoa import __version__
+from mkoa.core.fingerprint import digest
 from pipeline.storage.store import LineAddress
 
 ALL_RUNS = "runs"  # The key of a view.
+RELEASE_MARK = f"{__version__} "  # A summary's revision starts with it.
+
+
+def view_of(summary_key: str, labels: Mapping[str, str]) -> str:
+    """The key of a summary's median curves."""
+    return digest(summary_key, json.dumps(labels))[:12]
 
 
 def medians_name(experiment: str) -> str:

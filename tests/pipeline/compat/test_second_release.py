@@ -44,12 +44,14 @@ def test_the_same_command_computes_nothing_and_logs_nothing_twice(second_release
     database = f"sqlite:///{second_release.path}/mlflow.db"
     for name in ("main", "fit"):
         table = Path("results", name, "runs.csv").read_bytes()
+        medians = len(logged(database, f"{name} medians")[1])
         output = second_release.run(*second_release.commands[name])
         assert " 0 to compute" in output and "unlogged" not in output
         assert Path("results", name, "runs.csv").read_bytes() == table
         _, found, summaries = logged(database, name)
         assert len(found) == second_release.runs(f"results/{name}").source.isna().sum()
         assert len(summaries) == 1
+        assert len(logged(database, f"{name} medians")[1]) == medians
     assert second_release.stored_lines() == STORED
 
 
