@@ -158,13 +158,14 @@ def test_the_comparison_repeats_the_tables_that_r_checks(both):
         both.study.tables[name].set_index(["function", "statistic"])[ALGORITHMS]
         for name in ("comparison", "summary")
     )
-    assert (
-        comparison.drop("sign", level=1)
-        .drop("all")
-        .equals(summary.drop("best", level=1).drop("all"))
+    pd.testing.assert_frame_equal(
+        comparison.drop("sign", level=1).drop("all").astype(float),
+        summary.drop("best", level=1).drop("all").astype(float),
+        check_exact=True,
     )
     for (function, algorithm), verdict in both.tests.verdict.items():
-        assert comparison[algorithm][function, "sign"] == SIGNS[verdict]
+        sign = comparison[algorithm][function, "sign"]
+        assert pd.isna(sign) if verdict == "not applicable" else sign == SIGNS[verdict]
 
 
 def best_cells(both, function, column):
