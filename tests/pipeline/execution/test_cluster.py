@@ -131,11 +131,9 @@ def unsteady_head(tmp_path_factory, monkeypatch):
     hooks = tmp_path_factory.mktemp("hooks")
     (hooks / "sitecustomize.py").write_text(FIRST_SERVER_DIES)
     monkeypatch.setenv("PYTHONPATH", str(hooks))
-    monkeypatch.setenv("RAY_CLIENT_SERVER_CHECK_CHANNEL_TIMEOUT_S", "15")  # It waits for the dead.
     return hooks / "died"
 
 
-@pytest.mark.long
 def test_a_machine_that_is_no_node_runs_a_study_through_the_client(
     folder, port, unsteady_head, nodes
 ):
