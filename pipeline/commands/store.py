@@ -22,7 +22,10 @@ def _size(count: float) -> str:
 def _show(folder: Path, groups: pd.DataFrame, pruned: bool) -> None:
     if len(groups):
         shown = groups.assign(runs=groups.runs.map("{:,}".format), size=groups["bytes"].map(_size))
-        print(shown.drop(columns="bytes").to_string(index=False))
+        print(shown.drop(columns=["bytes", "latest"]).to_string(index=False))
+    if not pruned:
+        for new in inventory.newest_versions(groups).itertuples():
+            print(f"The newest runs of {new.algorithm} on {new.suite} have version {new.version}.")
     amount = f"{groups.runs.sum():,} runs, {_size(groups['bytes'].sum())}"
     print(f"Removed from {folder}: {amount}" if pruned else f"In {folder}: {amount}")
 

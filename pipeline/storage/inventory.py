@@ -23,6 +23,7 @@ from pipeline.storage.store import Store
 STATES = CURRENT, OUTDATED, OWN, FAILED, DAMAGED = "current", "outdated", "own", "failed", "damaged"
 # What comes before this in a line is common to the runs of a cell.
 _OWN_PART = re.compile(rb', "run": \d+, "seed": \d+, "seconds": ')
+_FINISHED = re.compile(rb', "seconds": [^,]+, "finished": ([\d.]+)')
 
 
 class Group(NamedTuple):
@@ -90,15 +91,23 @@ def read_choice(arguments: list[str]) -> dict[str, list[str]]:
 
 
 def contents(store: Store, choice: Mapping[str, list[str]]) -> pd.DataFrame:
-    """The runs and bytes of each group that matches `choice`."""
-    totals: dict[Group, list[int]] = {}
+    """The runs, bytes and latest time of each group that matches `choice`."""
+    totals: dict[Group, tuple[int, int, float]] = {}
     for line in store.every_line():
-        total = totals.setdefault(group_of(line), [0, 0])
-        total[0] += 1
-        total[1] += len(line)
+        runs, size, latest = totals.get(group := group_of(line), (0, 0, 0.0))
+        if group.state == OWN and (finished := _FINISHED.search(line)):
+            latest = max(latest, float(finished[1]))
+        totals[group] = runs + 1, size + len(line), latest
     rows = [(*group, *total) for group, total in totals.items() if _matches(group, choice)]
-    table = pd.DataFrame(rows, columns=[*Group._fields, "runs", "bytes"])
+    table = pd.DataFrame(rows, columns=[*Group._fields, "runs", "bytes", "latest"])
     return table.sort_values(["suite", "algorithm"], kind="stable")
+
+
+def newest_versions(groups: pd.DataFrame) -> pd.DataFrame:
+    """Of the `contents`, where a user's code has several versions."""
+    own = groups[groups.state == OWN].sort_values("latest", kind="stable")
+    names = ["suite", "algorithm"]
+    return own[own.duplicated(names, keep=False)].drop_duplicates(names, keep="last")
 
 
 def prune(store: Store, choice: Mapping[str, list[str]]) -> None:
