@@ -47,6 +47,8 @@ def _environments_fault(error: Exception) -> str:
         return f"this process ran out of memory. Free some, or split the study. {RESUME}"
     if not isinstance(error, OSError):
         raise error
+    if isinstance(error, BrokenPipeError):
+        return f"a program that read this command's output has ended, as head does. {RESUME}"
     full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     return f"{error}. " + (f"Free some disk space. {RESUME}" if full else "Check that path.")
 

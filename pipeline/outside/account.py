@@ -82,6 +82,9 @@ def lines(sources: list[pd.DataFrame]) -> Iterator[str]:
             f"{f' at D = {shortened(dims)}' if dims else ''}: {shortened(functions)}; "
             f"{_runs_text(alike)}, as {kinds}. Here {larger} is better."
         )
+        values = alike[alike.kind == "best"]
+        if len(values) and values.knows_direction.eq(False).any():
+            yield "  That is an assumption. If larger is better, set imports.maximize=true."
         order = alike.function.map({function: k for k, function in enumerate(functions)})
         yield from (
             f"  {line}" for line in samples(alike.loc[order.sort_values(kind="stable").index])

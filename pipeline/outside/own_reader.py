@@ -48,6 +48,7 @@ def starter(file: ResultFile) -> str:
         f"    data = {load.format(path=repr(file.shown))}",
         "    # Replace each ... with a value or a column. Write best for raw values. For a paper's",
         "    # means, write mean_error or mean, and add std and runs.",
+        '    # If larger values are better, as for an accuracy, add "maximize": True.',
         '    return pd.DataFrame({"algorithm": ..., "function": ..., "dim": ..., "error": [...]})',
     ]
     unpack = "" if file.on_disk else " Unpack the archive first."
