@@ -58,7 +58,7 @@ class Problem:
     optimum : float, optional
         The best possible value, if it is known.
     args : tuple, optional
-        Further arguments of `fun`.
+        Further arguments of `fun`, `metrics` and `draw`, such as the data of one problem of many.
     vectorized : bool, default False
         As in SciPy, `fun` takes points as the columns of a (D, n) array and returns n values.
         Constraints then take (D, n) and return (m, n).

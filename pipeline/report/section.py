@@ -21,8 +21,6 @@ from pipeline.report.tables.digits import with_digits
 from pipeline.report.tables.table import Table
 from pipeline.report.text import methods, narrative
 
-_EXPLORED = ("summary", "errors", "details")
-
 
 @dataclass(frozen=True)
 class Section:
@@ -81,6 +79,14 @@ def _print_for_paper(
             files.write(folder / "captions.txt", "".join(captions))
 
 
+def _explored(found: Findings, tables: list[Table]) -> list[Table]:
+    """Those whose rows the page shows for one function. The values would only repeat the errors."""
+    names = ["errors", "details"]
+    if found.cells.mean_error.isna().any():
+        names.append("summary")
+    return [table for table in tables if table.name in names]
+
+
 def section_of(
     found: Findings,
     results: Results,
@@ -132,6 +138,6 @@ def section_of(
         tables=shown,
         pictures=pictures,
         curves=_curve_rows(by_cell),
-        explorer=explorer.data(found, panels, [t for t in shown if t.name in _EXPLORED], looks),
+        explorer=explorer.data(found, panels, _explored(found, shown), looks),
         views={function: views[function] for function in panels.lines["evaluations"]},
     )

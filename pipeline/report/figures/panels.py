@@ -102,11 +102,11 @@ class Panels:
             needed = "over half of its runs" if axis == "evaluations" else "all its runs"
             caption += f" A line starts once {needed} have a feasible point."
         up = f"{centre} {series.quantity(self._found, drawn)}"
-        return (
-            [line_panel(function, lines[function], shape) for function in drawn],
-            Layout(shape.width, shape.columns, shape.height, axis, up, names, shape.for_paper),
-            f"{caption} On a log scale, 0 is drawn at the bottom.",
-        )
+        panels = [line_panel(function, lines[function], shape) for function in drawn]
+        if any(0 in stroke.y for panel in panels for stroke in panel.strokes):
+            caption += " On a log scale, 0 is drawn at the bottom."
+        layout = Layout(shape.width, shape.columns, shape.height, axis, up, names, shape.for_paper)
+        return panels, layout, caption
 
     def _box_plots(self, functions: list[str], shape: Shape) -> tuple[list[Panel], Layout, str]:
         names = [
@@ -119,16 +119,15 @@ class Panels:
             0.9, len(rows) * height_of(*rows.values()) * (1.3 if shape.for_paper else 0.95)
         )
         across = f"final {series.quantity(self._found, functions)}"
-        return (
-            [
-                _box_panel(function, self.boxes[function], rows, shape)
-                for function in functions
-                if rows
-            ],
-            Layout(shape.width, shape.columns, height, across),
+        drawn = functions if rows else []
+        panels = [_box_panel(function, self.boxes[function], rows, shape) for function in drawn]
+        caption = (
             "Final results of the feasible runs: median, quartiles, whiskers within 1.5 "
-            "interquartile ranges, and outliers. On a log scale, 0 is drawn at the left.",
+            "interquartile ranges, and outliers."
         )
+        if any(0 in stroke.x for panel in panels for stroke in panel.strokes):
+            caption += " On a log scale, 0 is drawn at the left."
+        return panels, Layout(shape.width, shape.columns, height, across), caption
 
     def _pictures(
         self, functions: list[str], shape: Shape, suffix: str, formats: tuple[str, ...]

@@ -21,7 +21,7 @@ from pipeline.report.tables.table import (
     count,
     result,
 )
-from pipeline.report.text.narrative import overall_p
+from pipeline.report.text.narrative import listed, overall_p
 from pipeline.support.shell_text import plural
 
 SIGNS = {pairwise.BETTER: "+", pairwise.SAME: "=", pairwise.WORSE: "−"}
@@ -29,6 +29,7 @@ _PUBLISHED = dict.fromkeys(
     ("ranking", "ranksum", "ranksum_holm", "details", "comparison"),
     "Published means get Welch's test instead, which allows for their rounding.",
 ) | dict.fromkeys(("summary", "errors"), "Published figures are a paper's own, and not from runs.")
+_OF_VALUES = ("summary", "comparison")  # Tables that can show objective values.
 LARGEST_DESIGN = 30  # Variables. Larger ones are shown as solutions.
 _DESIGNS = {"designs": range(21), "large_designs": range(21, LARGEST_DESIGN + 1)}
 
@@ -44,9 +45,19 @@ def verdict_of(found: Findings, verdict: str) -> str:
     return verdict
 
 
+def _direction(found: Findings) -> str:
+    """Empty if all functions are minimised."""
+    runs = found.comparison.runs
+    maximised = list(runs.function[runs.maximize.astype(bool)].unique())
+    if len(maximised) == runs.function.nunique():
+        return "A larger objective value is better."
+    return f"On {listed(maximised)}, a larger objective value is better." if maximised else ""
+
+
 def titled(found: Findings, name: str, title: str, caption: str, *rest: Any, **more: Any) -> Table:
     stated = _PUBLISHED.get(name, "") if found.cells.published.any() else ""
-    caption = " ".join(filter(None, [caption, stated, found.comparison.facts.note]))
+    direction = _direction(found) if name in _OF_VALUES else ""
+    caption = " ".join(filter(None, [caption, direction, stated, found.comparison.facts.note]))
     return Table(name, f"{title}: {found.comparison.title}", caption, *rest, **more)
 
 
@@ -216,9 +227,13 @@ def ranking(found: Findings, ecdf: Ecdf) -> Table:
     ]
     caption = (
         f"Friedman mean ranks over {plural(found.ranking.functions, 'function')}, with bootstrap "
-        "intervals. The counts are of functions, by the rank-sum test. The ECDF area is the mean "
-        f"share of targets reached on {plural(ecdf.functions, 'function')}; higher is better."
+        "intervals. The counts are of functions, by the rank-sum test."
     )
+    if ecdf.functions:
+        caption += (
+            " The ECDF area is the mean share of targets reached on "
+            f"{plural(ecdf.functions, 'function')}; higher is better."
+        )
     return titled(found, "ranking", "Ranking", caption, header, rows)
 
 

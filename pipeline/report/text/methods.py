@@ -7,6 +7,7 @@ from mkoa.problems import SUITES, get_suite
 from pipeline.analysis import exact, summaries
 from pipeline.analysis.comparisons import GOOD
 from pipeline.analysis.findings import Findings
+from pipeline.analysis.published import FEW_RUNS
 from pipeline.analysis.ties import ROUNDING
 from pipeline.model.tunings import FINAL_RUNS, FINALISTS, RANDOM_TRIALS
 from pipeline.report.results import Results
@@ -41,6 +42,8 @@ def _design(found: Findings, results: Results) -> Iterator[str]:
     suite = comparison.facts.title
     if comparison.suite in results.suites:
         suite += citations.of_suite(comparison.suite)
+    if comparison.suite not in SUITES:
+        suite = f"the set {suite}"
     yield (
         f"We compared {listed(names)} on {plural(len(comparison.functions), 'function')} of "
         f"{suite}{dim}, with {times} per algorithm and function and {budget}."
@@ -118,24 +121,33 @@ def _rules(found: Findings, results: Results) -> Iterator[str]:
 
 def _tests(found: Findings) -> Iterator[str]:
     fewest, most = found.cells.runs.min(), found.cells.runs.max()
-    if count := found.tests.p.count():
+    stated, count = found.cells.algorithm[found.cells.published].unique(), found.tests.p.count()
+    holm = f", with Holm's correction{cite('holm1979')} over all {count:,} tests"
+    level = f"at the {found.alpha:g} level{holm if count > 1 else ''}"
+    has_rank_sums = found.tests.a12.notna().any()
+    if has_rank_sums:
         normal = "normal approximation with tie and continuity corrections"
         form = normal if fewest >= exact.EXACT_BELOW else "exact"
         if fewest < exact.EXACT_BELOW <= most:
             form = f"exact below {exact.EXACT_BELOW} runs, else {normal}"
         rivals = "each other algorithm" + (" that has runs" if found.cells.published.any() else "")
-        holm = f", with Holm's correction{cite('holm1979')} over all {count:,} tests"
         yield (
             f"On each function, {found.reference} was compared with {rivals} by a"
-            f" two-sided Wilcoxon rank-sum test{cite('wilcoxon1945,mann1947')} ({form}) at the"
-            f" {found.alpha:g} level{holm if count > 1 else ''}; effect sizes are Vargha and"
-            f" Delaney's A12{cite('vargha2000')}."
+            f" two-sided Wilcoxon rank-sum test{cite('wilcoxon1945,mann1947')} ({form}) {level};"
+            f" effect sizes are Vargha and Delaney's A12{cite('vargha2000')}."
         )
-    if len(stated := found.cells.algorithm[found.cells.published].unique()):
+    if len(stated):
+        use = "took the place of the rank-sum test there" if has_rank_sums else f"was used {level}"
         yield (
             f"For {listed(stated)} only published means and standard deviations were at hand, so "
-            f"Welch's test{cite('welch1947')} took the place of the rank-sum test there."
+            f"Welch's test{cite('welch1947')} {use}. It covered only the difference that rounding "
+            "cannot explain."
         )
+        if fewest < FEW_RUNS and fewest != most:
+            yield (
+                f"With under {FEW_RUNS} runs against more, it had the degrees of freedom of the "
+                "smaller sample."
+            )
     if not math.isnan(found.ranking.p):
         many = f"Friedman's test{cite('friedman1937')} and Nemenyi's post-hoc test"
         test = many if len(found.comparison.algorithms) > 2 else "the exact sign test"

@@ -21,9 +21,16 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def p_text(p: float, alpha: float) -> str:
+    """With two digits, or with as many as keep it on its side of the level."""
+    texts = (f"{p:.{digits}g}" for digits in range(2, 18))
+    return next(text for text in texts if (float(text) < alpha) == (p < alpha))
+
+
 def overall_p(found: Findings) -> str:
     ranking = found.ranking
-    test = f"{'Friedman' if len(ranking.ranks) > 2 else 'sign test'} p = {ranking.p:.2g}"
+    name = "Friedman" if len(ranking.ranks) > 2 else "sign test"
+    test = f"{name} p = {p_text(ranking.p, found.alpha)}"
     if ranking.shuffled_p >= found.alpha:
         return f"{test} by approximation, but {ranking.shuffled_p:.2g} by permutation"
     return test

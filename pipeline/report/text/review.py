@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from mkoa.catalogue import facts_of
+from mkoa.catalogue import facts_of, method_names
 from pipeline.analysis import pairwise, summaries
 from pipeline.analysis.findings import Findings
 from pipeline.model.cell_key import STALLED
@@ -99,6 +99,14 @@ def _runs(study: _Study) -> tuple[str, str]:
     return "", ""
 
 
+def _as_typed(label: str, results: Results) -> str:
+    """What chooses this algorithm in a command; empty if that is not known."""
+    name, method = stem(results.names.get(label, label)), results.methods.get(label, "")
+    if ":" in method:  # It is a library's.
+        return method
+    return name if method and name in method_names() else ""
+
+
 def _rival(study: _Study) -> tuple[str, str]:
     """An imported algorithm counts by its name."""
     results, reference = study.results, study.findings[0].reference
@@ -108,8 +116,8 @@ def _rival(study: _Study) -> tuple[str, str]:
         return "", ""
     lack = "No rival is a contest winner or CMA-ES."
     given = [text for text in results.arguments if key_of(text) == "algorithm"]
-    methods = dict.fromkeys(results.methods.get(cell.algorithm, "") for cell in results.cells)
-    if "" in methods and not given:  # A config names the user's file.
+    methods = dict.fromkeys(_as_typed(cell.algorithm, results) for cell in results.cells)
+    if "" in methods and not given:  # A config of the user's defines it.
         return lack, ""
     chosen = given[-1] if given else f"algorithm={','.join(methods)}"
     return lack, study.in_evaluations(f"{chosen},{'jso' if _RIVAL in methods else _RIVAL}")

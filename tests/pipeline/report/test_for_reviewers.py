@@ -14,7 +14,7 @@ from pipeline.contests import scores
 from pipeline.report.figures import style
 from pipeline.report.tables.digits import with_digits
 from pipeline.report.tables.table import Table, result
-from pipeline.report.text import notes
+from pipeline.report.text import narrative, notes
 
 pytestmark = pytest.mark.usefixtures("here", "no_figures")
 SMALL = "suite.dim=10", "suite.functions=[1,3]", "budget.evaluations=100"
@@ -44,6 +44,11 @@ def test_each_command_meets_its_row(capsys):
     assert planned(*first.pop("Equal tuning")).tunings
     for question, command in first.items():
         assert question not in unmet(study(*command))
+
+
+def test_a_strong_rival_joins_all_the_default_algorithms():
+    done = study("default_algorithms=[mkoa,koa,koa13]", *SMALL, "labels.mkoa=Ours")
+    assert "algorithm=mkoa,koa,koa13,lshade" in unmet(done)["A strong modern rival"]
 
 
 @pytest.mark.parametrize(
@@ -157,3 +162,36 @@ def test_only_a_plain_function_is_advised_to_compile(here):
     here.write({"mine.py": RESTLESS, "search.py": of_class})
     cells = planned("algorithm=mine.py,search.py,de", *SMALL, "trial.enabled=false").cells
     assert {cell.label for cell in cells if cell.algorithm.may_compile} == {"mine"}
+
+
+def test_the_methods_name_only_the_tests_that_were_made(here):
+    here.write({"paper.csv": "algorithm,function,mean_error,std,n\nHeron,F1,3.5,1.5,30\n"})
+    done = study("algorithm=gwo", *SMALL, "suite.functions=[1]", "compare_with=[paper.csv]")
+    methods = " ".join((done.folder / "methods.tex").read_text().split())
+    assert "rank-sum" not in methods and "was used at the 0.05 level" in methods
+    assert "degrees of freedom of the smaller sample" in methods
+
+
+def test_an_assumed_direction_is_named_and_a_stated_one_reaches_the_caption(here, capsys):
+    here.write({"in.csv": "algorithm,function,best\n" + "A,wine,0.9\nB,wine,0.6\n" * 2})
+    imports = "algorithm=none", "compare_with=[in.csv]"
+    for more, is_maximised in (([], False), (["imports.maximize=true"], True)):
+        tables = study(*imports, *more).folder / "tables"
+        assert ("That is an assumption" in capsys.readouterr().out) != is_maximised
+        assert (
+            "A larger objective" in (tables / "comparison.md").read_text("utf-8")
+        ) == is_maximised
+        assert "on 0 functions" not in (tables / "ranking.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("p", "text"), [(0.04979, "0.0498"), (0.0504, "0.05"), (0.0123, "0.012")])
+def test_a_printed_p_value_stays_on_its_side_of_the_level(p, text):
+    assert narrative.p_text(p, 0.05) == text
+
+
+@pytest.mark.parametrize(("function", "captions"), [("1 + x @ x", 0), ("max(0, x[0])", 2)])
+def test_captions_explain_a_zero_only_where_there_is_one(here, function, captions):
+    here.write({"own.py": f"import mkoa\np = mkoa.Problem(lambda x: {function}, [(-5, 5)] * 2)"})
+    page = study("suite=own.py", "algorithm=de,gwo", SMALL[2]).folder / "report.html"
+    figures = re.findall(r"<figcaption>.*?</figcaption>", page.read_text("utf-8"))
+    assert sum("0 is drawn" in caption for caption in figures) == captions
