@@ -377,5 +377,5 @@ def test_sentences(both):
     assert re.findall("<li>(.*?)</li>", caveats) == [race] * bool(both.target) + expected
     assert "With 6 runs, the tests have little power." in page
     methods = (both.study.folder / "methods.tex").read_text()
-    assert "on 8 functions of hard, with 6 to 12 independent runs" in methods
+    assert "on 8 functions of the set hard, with 6 to 12 independent runs" in methods
     assert f"over all {both.tests.p.count()} tests" in methods

@@ -330,7 +330,8 @@ def test_a_difference_that_shuffles_do_not_confirm_separates_nothing():
         {(f"F{n}", k): [v] for n, o in enumerate(orders) for k, v in zip("abc", o, strict=True)}
     )
     assert result.ranking.p < 0.05 and not result.ranking.differ
-    assert "chance (Friedman p = 0.05 by approximation, but 0.0" in " ".join(
+    # χ² is 6 with two degrees of freedom, so p is exp(-3).
+    assert "chance (Friedman p = 0.0498 by approximation, but 0.0" in " ".join(
         narrative.answer(result)
     )
 
