@@ -134,6 +134,11 @@ def evaluations_used(runs: pd.DataFrame) -> pd.DataFrame:
     return frame.groupby(runs.algorithm, sort=False).mean()
 
 
+def with_unknown_evaluations(runs: pd.DataFrame) -> list[str]:
+    """The imported algorithms of which a run does not say how many evaluations it used."""
+    return list(runs.algorithm[(runs.source != "") & runs.evaluations.isna()].unique())
+
+
 def is_unfair(evaluations: pd.DataFrame) -> bool:
     return bool(evaluations.allowed.max() > UNFAIR * evaluations.allowed.min())
 

@@ -49,8 +49,7 @@ def _design(found: Findings, results: Results) -> Iterator[str]:
         f"{suite}{dim}, with {times} per algorithm and function and {budget}."
     )
     yield comparison.facts.note
-    imported = comparison.runs[comparison.runs.source != ""]
-    unknown = list(imported.algorithm[imported.evaluations.isna()].unique())
+    unknown = summaries.with_unknown_evaluations(comparison.runs)
     if len(used := found.evaluations.used.dropna()):
         spent = listed(f"{value:,.0f} ({name})" for name, value in used.items())
         same = f"{used.iloc[0]:,.0f}"

@@ -74,8 +74,7 @@ def _evaluations(study: _Study) -> tuple[str, str]:
         if summaries.is_unfair(found.evaluations):
             lack, mend = _unequal(found, study)
             return (f"{found.comparison.title}. {lack}" if study.findings[1:] else lack), mend
-    runs = study.results.runs
-    if len(unknown := runs.algorithm[(runs.source != "") & runs.evaluations.isna()].unique()):
+    if unknown := summaries.with_unknown_evaluations(study.results.runs):
         lack = f"The evaluations of {listed(unknown)} are unknown, so fairness cannot be checked."
         return f"{lack} If you know them, set imports.evaluations.", ""
     return "", ""
